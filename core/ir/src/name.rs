@@ -1,0 +1,91 @@
+//! Names: interned text, top-level names and variables.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+/// Interned text. Its order and its hash depend on the text alone, so they are deterministic.
+pub type Symbol = ustr::Ustr;
+
+/// A top-level function or type.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Global {
+    /// A key that is unique to the declaring module.
+    pub module: Symbol,
+    pub name: Symbol,
+}
+
+impl Global {
+    /// The key of the module that every file sees.
+    pub const STANDARD: &'static str = "Standard";
+
+    pub fn new(module: &str, name: &str) -> Global {
+        Global {
+            module: module.into(),
+            name: name.into(),
+        }
+    }
+
+    pub fn standard(name: &str) -> Global {
+        Global::new(Global::STANDARD, name)
+    }
+
+    pub fn is_standard(self, name: &str) -> bool {
+        self.name == name && self.module == Global::STANDARD
+    }
+}
+
+impl fmt::Debug for Global {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// A local variable. Its number identifies it; its name is for people, and is empty where the
+/// source gave none. No binder shadows another with the same number.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Var {
+    pub number: u32,
+    pub name: Symbol,
+}
+
+impl Hash for Var {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.number.hash(state);
+    }
+}
+
+impl fmt::Debug for Var {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}%{}", self.name, self.number)
+    }
+}
+
+/// A source of fresh variables. Each function is numbered from zero, so that equal text lowers to
+/// equal ir.
+#[derive(Clone, Debug, Default)]
+pub struct Supply {
+    next: u32,
+}
+
+impl Supply {
+    pub fn starting_at(next: u32) -> Supply {
+        Supply { next }
+    }
+
+    pub fn named(&mut self, name: Symbol) -> Var {
+        self.next += 1;
+        Var {
+            number: self.next - 1,
+            name,
+        }
+    }
+
+    pub fn unnamed(&mut self) -> Var {
+        self.named(Symbol::default())
+    }
+
+    /// A fresh variable with the name of `var`.
+    pub fn like(&mut self, var: Var) -> Var {
+        self.named(var.name)
+    }
+}
