@@ -17,6 +17,7 @@ mod name;
 mod pattern;
 mod primitive;
 mod types;
+pub mod unify;
 mod variables;
 
 pub use data::{Con, Constructor, DataType, Shape};
