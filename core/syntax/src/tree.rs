@@ -1,0 +1,207 @@
+//! The tree of one item.
+//!
+//! It is two flat arrays, which are quick to build, to compare and to drop at any depth. The rowan
+//! tree, with comments and whitespace, is made from them when an editor feature asks for it.
+
+use rowan::{GreenNodeBuilder, TextRange, TextSize};
+
+use crate::lexer::tokenize_from;
+use crate::{SyntaxError, SyntaxKind, SyntaxNode};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct ItemTree {
+    pub(crate) text: Box<str>,
+    /// Without comments and whitespace.
+    pub(crate) tokens: Box<[Token]>,
+    /// In preorder, so the first is the item itself.
+    pub(crate) nodes: Box<[Node]>,
+    pub(crate) errors: Vec<SyntaxError>,
+}
+
+/// Some tokens of an item, counted without comments and whitespace.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A node or a token of an [`ItemTree`].
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    pub kind: SyntaxKind,
+    pub span: Span,
+    tree: &'a ItemTree,
+    /// `None` for a token.
+    descendants: Option<&'a [Node]>,
+}
+
+pub(crate) type Token = (SyntaxKind, TextRange);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Node {
+    pub kind: SyntaxKind,
+    pub span: Span,
+    pub descendants: u32,
+}
+
+impl Span {
+    pub fn cover(self, other: Span) -> Span {
+        Span {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
+    }
+}
+
+impl ItemTree {
+    pub fn kind(&self) -> SyntaxKind {
+        self.root().kind
+    }
+
+    pub fn root(&self) -> Element<'_> {
+        let first = self.nodes.first();
+        Element {
+            kind: first.map_or(SyntaxKind::Error, |node| node.kind),
+            span: first.map(|node| node.span).unwrap_or_default(),
+            tree: self,
+            descendants: self.nodes.get(1..),
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Their ranges are relative to the item.
+    pub fn errors(&self) -> &[SyntaxError] {
+        &self.errors
+    }
+
+    /// Where `span` lies, relative to the item. An empty one lies just after the token before it.
+    pub fn range(&self, span: Span) -> TextRange {
+        let token = |index: u32| self.tokens.get(index as usize).map(|(_, range)| *range);
+        let last = span.end.checked_sub(1).and_then(token);
+        let end = last.map(TextRange::end).unwrap_or_default();
+        TextRange::new(
+            token(span.start).map_or(end, |first| first.start().min(end)),
+            end,
+        )
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.text[self.range(span)]
+    }
+
+    /// Whether the two differ at most in layout and comments.
+    pub fn has_same_code(&self, other: &ItemTree) -> bool {
+        self.has_errors() == other.has_errors()
+            && self.nodes == other.nodes
+            && self.words().eq(other.words())
+    }
+
+    /// Whether the two are equations with the same code before their `<=`.
+    pub fn has_same_left_side(&self, other: &ItemTree) -> bool {
+        fn left_side(tree: &ItemTree) -> Option<impl Iterator<Item = &str>> {
+            let root = Some(tree.root()).filter(|root| root.kind == SyntaxKind::EquationItem)?;
+            Some(tree.words().take(root.nodes().next()?.span.end as usize))
+        }
+        left_side(self)
+            .zip(left_side(other))
+            .is_some_and(|(a, b)| a.eq(b))
+    }
+
+    /// The lossless tree, with offsets relative to the item.
+    pub fn syntax(&self) -> SyntaxNode {
+        let mut builder = GreenNodeBuilder::new();
+        self.build(self.root(), &mut TextSize::new(0), &mut builder);
+        SyntaxNode::new_root(builder.finish())
+    }
+
+    pub(crate) fn build(
+        &self,
+        element: Element,
+        done: &mut TextSize,
+        builder: &mut GreenNodeBuilder,
+    ) {
+        let range = self.range(element.span);
+        if range.start() > *done {
+            build_trivia(&self.text, TextRange::new(*done, range.start()), builder);
+            *done = range.start();
+        }
+        if element.is_token() {
+            builder.token(element.kind.into(), element.text());
+            *done = range.end();
+        } else {
+            builder.start_node(element.kind.into());
+            element
+                .children()
+                .for_each(|child| self.build(child, done, builder));
+            builder.finish_node();
+        }
+    }
+
+    fn words(&self) -> impl Iterator<Item = &str> {
+        self.tokens.iter().map(|&(_, range)| &self.text[range])
+    }
+}
+
+impl<'a> Element<'a> {
+    pub fn is_token(self) -> bool {
+        self.descendants.is_none()
+    }
+
+    pub fn text(self) -> &'a str {
+        self.tree.text(self.span)
+    }
+
+    /// The nodes and tokens directly inside this one.
+    pub fn children(self) -> impl Iterator<Item = Element<'a>> {
+        let Element { tree, span, .. } = self;
+        let mut next = if self.is_token() {
+            span.end
+        } else {
+            span.start
+        };
+        let mut nodes = self.descendants.unwrap_or_default();
+        std::iter::from_fn(move || {
+            let (kind, span, descendants) = match nodes.split_first() {
+                Some((node, rest)) if node.span.start == next => {
+                    let (inside, after) = rest.split_at_checked(node.descendants as usize)?;
+                    nodes = after;
+                    (node.kind, node.span, Some(inside))
+                }
+                _ if next < span.end => {
+                    let (start, end) = (next, next + 1);
+                    (
+                        tree.tokens.get(start as usize)?.0,
+                        Span { start, end },
+                        None,
+                    )
+                }
+                _ => return None,
+            };
+            next = span.end;
+            Some(Element {
+                kind,
+                span,
+                tree,
+                descendants,
+            })
+        })
+    }
+
+    /// The children that are not tokens.
+    pub fn nodes(self) -> impl Iterator<Item = Element<'a>> {
+        self.children().filter(|child| !child.is_token())
+    }
+
+    pub fn child(self, kind: SyntaxKind) -> Option<Element<'a>> {
+        self.children().find(|child| child.kind == kind)
+    }
+}
+
+pub(crate) fn build_trivia(text: &str, gap: TextRange, builder: &mut GreenNodeBuilder) {
+    for (kind, range) in tokenize_from(&text[TextRange::up_to(gap.end())], gap.start().into()) {
+        builder.token(kind.into(), &text[range]);
+    }
+}
