@@ -97,6 +97,19 @@ impl Default for Expr {
 }
 
 impl Test {
+    /// Whether every value that passes `other` passes this test.
+    pub fn covers(&self, other: &Test) -> bool {
+        match (self, other) {
+            (Test::Otherwise, _) => true,
+            (Test::Con(a, _), Test::Con(b, _)) => a.tag() == b.tag(),
+            (Test::Num(a), Test::Num(b)) => a.0 == b.0,
+            (Test::Plus(_, k), Test::Num(n)) => n.0 > f64::from(*k) - 1.0,
+            (Test::Plus(_, j), Test::Plus(_, k)) => j <= k,
+            (Test::Char(a), Test::Char(b)) => a == b,
+            _ => false,
+        }
+    }
+
     pub fn binders(&self) -> &[Var] {
         match self {
             Test::Con(_, vars) => vars,
@@ -154,6 +167,11 @@ impl Expr {
         Kind::Case(Box::new(scrutinee), arms).into()
     }
 
+    /// The failure of a match: a case with no arms.
+    pub fn no_match() -> Expr {
+        Expr::case(Expr::default(), Vec::new())
+    }
+
     /// `if` is a case whose arms are `true` and then `false`.
     pub fn conditional(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
         let arm = |value, body| Arm {
@@ -192,6 +210,29 @@ impl Expr {
             Kind::Var(var) => Some(var),
             _ => None,
         }
+    }
+
+    pub fn is_no_match(&self) -> bool {
+        matches!(&self.kind, Kind::Case(_, arms) if arms.is_empty())
+    }
+
+    /// The condition and the two branches, if this is a case on both booleans.
+    pub fn as_conditional(&self) -> Option<(&Expr, &Expr, &Expr)> {
+        let Kind::Case(condition, arms) = &self.kind else {
+            return None;
+        };
+        let [first, second] = arms.as_slice() else {
+            return None;
+        };
+        let Test::Con(con, _) = &first.test else {
+            return None;
+        };
+        let (then, otherwise) = if con.as_bool()? {
+            (first, second)
+        } else {
+            (second, first)
+        };
+        Some((condition, &then.body, &otherwise.body))
     }
 
     /// Whether copying this costs neither work nor memory.

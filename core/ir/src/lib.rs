@@ -10,6 +10,7 @@
 //! a large stack.
 
 mod data;
+mod equations;
 mod expr;
 mod function;
 pub mod matching;
@@ -21,6 +22,7 @@ pub mod unify;
 mod variables;
 
 pub use data::{Con, Constructor, DataType, Shape};
+pub use equations::equations_of;
 pub use expr::{Arm, Expr, Kind, Number, Origin, Test};
 pub use function::{Equation, Function, Law, Program};
 pub use name::{Global, Supply, Symbol, Var};

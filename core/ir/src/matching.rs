@@ -109,6 +109,14 @@ pub fn apply(
     Ok(bound.at(origin))
 }
 
+/// The tree for equations whose every argument is one parameter.
+pub(crate) fn unflattened(equations: &[Equation], arity: usize) -> Option<(Vec<Var>, Expr)> {
+    let mut supply = Supply::default();
+    Compiler::new(equations, Origin::default(), &mut supply)
+        .compile(&vec![Shape::One; arity])
+        .ok()
+}
+
 /// An equation, part of the way down the tree.
 #[derive(Clone)]
 struct Row<'a> {
@@ -154,7 +162,7 @@ impl<'a> Compiler<'a> {
         let mut rows: Vec<Row> = self.equations.iter().map(row).collect();
         let parameters = self.spread(shapes, 0, &mut rows);
         let body = self.tree(&parameters, rows)?;
-        let failure = || Expr::case(Expr::default(), Vec::new()).at(self.origin);
+        let failure = || Expr::no_match().at(self.origin);
         Ok((parameters, body.unwrap_or_else(failure)))
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Expr, Kind, Supply, Var};
+use crate::{Expr, Kind, Origin, Supply, Symbol, Var};
 
 pub type Substitution = FxHashMap<Var, Expr>;
 
@@ -84,6 +84,27 @@ impl Expr {
     /// A copy in which every binder is fresh.
     pub fn fresh_copy(&self, supply: &mut Supply) -> Expr {
         self.instantiate(&Substitution::default(), supply)
+    }
+
+    /// A form that is equal for two expressions just when they differ only in their origins and in
+    /// the names of their binders and of `parameters`.
+    pub fn canonical(&self, parameters: &[Var]) -> Expr {
+        const FIRST: u32 = 3 << 30;
+        let mut supply = Supply::starting_at(FIRST);
+        let numbered = parameters
+            .iter()
+            .map(|var| (*var, supply.unnamed().into()))
+            .collect();
+        let mut copy = self.instantiate(&numbered, &mut supply);
+        copy.visit_mut(&mut |expr| {
+            expr.origin = Origin::default();
+            expr.for_each_binder_mut(|var| var.name = Symbol::default());
+            match &mut expr.kind {
+                Kind::Var(var) if var.number >= FIRST => var.name = Symbol::default(),
+                _ => {}
+            }
+        });
+        copy
     }
 
     fn refresh(
