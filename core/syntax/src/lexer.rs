@@ -185,7 +185,7 @@ fn is_in_word(c: char) -> bool {
     !(is_space(c) || is_symbol(c) || is_quote || c.is_control() || c == '\u{fffd}')
 }
 
-fn is_symbol(c: char) -> bool {
+pub(crate) fn is_symbol(c: char) -> bool {
     match c {
         '_' | '!' | '\'' | '"' | '(' | ')' | '[' | ']' | ',' | ';' => false,
         '\u{a1}'..='\u{bf}' => !c.is_alphanumeric(),

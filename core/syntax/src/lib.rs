@@ -9,6 +9,7 @@
 //!
 //! Parsing recurses as deep as [`limits::MAX_NESTING`]. Callers give it a large stack.
 
+mod format;
 mod items;
 mod kind;
 mod lexer;
@@ -19,6 +20,7 @@ mod parse;
 mod parser;
 mod tree;
 
+pub use format::format;
 pub use kind::{Hope, KEYWORDS, SyntaxKind, SyntaxNode, SyntaxToken};
 pub use lexer::{ascii_spelling, is_name, tokenize};
 pub use literal::unescape;
