@@ -1,11 +1,19 @@
-//! The `treeless` binary.
+//! The `treeless` binary: a language server for Hope, and a command line onto the same core. It is
+//! the only crate that does I/O or knows LSP.
+
+mod commands;
+mod failure;
+mod files;
+mod threads;
+
+use std::process::ExitCode;
 
 use clap::Parser;
 
-#[derive(Parser)]
-#[command(version, about)]
-struct Arguments {}
-
-fn main() {
-    Arguments::parse();
+fn main() -> ExitCode {
+    let arguments = commands::Arguments::parse();
+    match threads::on_large_stack(|| arguments.run()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
 }
