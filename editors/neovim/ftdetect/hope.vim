@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.hop,*.hope setlocal filetype=hope

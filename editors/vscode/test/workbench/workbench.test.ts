@@ -1,0 +1,167 @@
+/** The packaged extension in a real VS Code, on the example of its walkthrough. */
+
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import * as path from "node:path";
+import { test, type TestContext } from "node:test";
+
+import { Installation } from "./launch";
+import { type Workbench, writeSettings } from "./workbench";
+
+const FILE = "example.hop";
+const EXAMPLE = readFileSync(path.join(__dirname, "../../walkthrough", FILE), "utf8");
+const PIPELINE = "squares(upto";
+const LINE = ".editor-instance .view-line";
+const PROBLEM = ".markers-panel .monaco-list-row";
+const WARNING = ".squiggly-warning";
+const LENS = ".codelens-decoration a";
+
+const STEPS: Record<string, (code: Workbench) => Promise<void>> = {
+  async hover(code) {
+    await code.goTo(FILE, "squares :");
+    assert.match(await (await code.hover("safe producer")).innerText(), /list\snum\s->\slist\snum/);
+    await code.screenshot("hover");
+    await code.press("Escape");
+  },
+
+  async "a termination warning in Problems"(code) {
+    await code.press("Control+Shift+m");
+    const warning = await code.sees(PROBLEM, "unsafe-producer");
+    assert.match(await warning.innerText(), /would not terminate/);
+    await code.sees(PROBLEM, "not-treeless");
+    await code.screenshot("problems");
+    await code.press("Control+j");
+    await code.seesNo(PROBLEM);
+  },
+
+  async "Fuse here, and undo"(code) {
+    await code.goTo(FILE, PIPELINE);
+    await code.openActions("Fuse here");
+    await code.screenshot("fuse-here");
+    await code.press("Enter");
+    assertFused(await code.save(FILE));
+    await code.screenshot("fused");
+    await code.press("Control+z");
+    assert.equal(await code.save(FILE), EXAMPLE);
+  },
+
+  async "the preview, and applying it"(code) {
+    await code.goTo(FILE, PIPELINE);
+    await code.run("Treeless: Preview Fusion");
+    await code.sees(".monaco-diff-editor.side-by-side .original .line-delete");
+    await code.sees(".monaco-diff-editor.side-by-side .modified .line-insert");
+    await code.screenshot("preview");
+    await code.run("Treeless: Apply This Fusion");
+    await code.seesNo(".monaco-diff-editor");
+    assertFused(await code.save(FILE));
+    await code.goTo(FILE, "energy");
+    await code.press("Control+z");
+    assert.equal(await code.save(FILE), EXAMPLE);
+  },
+
+  async "the derivation"(code) {
+    await code.goTo(FILE, PIPELINE);
+    await code.run("Treeless: Show Derivation");
+    const view = code.webview();
+    await view.locator("details[open] .steps li").first().waitFor();
+    assert.deepEqual(await view.locator(".stage").allInnerTexts(), ["upto", "squares", "total"]);
+    assert.equal(await view.locator(".arrow del").count(), 2);
+    assert.match(await view.locator(".costs").innerText(), /deforest/);
+    // The boxes stand in a row only if the stylesheet got past the content security policy.
+    const [first, last] = [view.locator(".stage").first(), view.locator(".stage").last()];
+    assert.equal((await first.boundingBox())?.y, (await last.boundingBox())?.y);
+    await code.screenshot("derivation");
+    await (await code.sees(".tab", "Derivation: energy")).click({ button: "middle" });
+    await code.seesNo(".tab", "Derivation");
+  },
+
+  async "the Run lens"(code) {
+    await code.goTo(FILE, "energy 100");
+    await (await code.sees(LENS, "Run")).click();
+    await code.sees(".notification-toast", "338350");
+    await code.run("Notifications: Clear All Notifications");
+  },
+
+  async "settings apply without a restart"(code) {
+    await code.sees(LINE, "⊕");
+    code.configure({
+      "treeless.inlayHints.enable": false,
+      "treeless.lens.run": false,
+      "treeless.diagnostics.severity": { "unsafe-producer": "error" },
+    });
+    await code.sees(".squiggly-error");
+    await code.seesNo(LINE, "⊕");
+    await code.seesNo(LENS, "Run");
+    await code.run("Treeless: Show Log");
+    await code.sees(".panel .monaco-select-box", "Treeless");
+    await code.press("Control+j");
+  },
+
+  async "a server that cannot start is named, and a mended path starts it"(code) {
+    code.configure({ "treeless.server.path": "/no/such/treeless" });
+    await code.sees(".notification-toast", "/no/such/treeless was not found");
+    await code.seesNo(".squiggly-error");
+    await code.screenshot("cannot-start");
+    code.configure({});
+    await code.sees(WARNING);
+    await code.run("Notifications: Clear All Notifications");
+  },
+
+  async "the walkthrough opens the example, and a restarted server checks it"(code) {
+    await code.run("Treeless: Restart Server");
+    await code.run("View: Close All Editors");
+    await code.seesNo(WARNING);
+    await code.run("Welcome: Open Walkthrough...");
+    await (await code.sees(".quick-input-list .monaco-list-row", "Treeless")).click();
+    await (await code.sees(".getting-started-step .monaco-button", "Open Example")).click();
+    await code.sees(WARNING);
+    await code.screenshot("walkthrough");
+  },
+};
+
+test("in a trusted workspace", async (context) => {
+  const code = await openExample(context, true, {});
+  await code.sees(WARNING);
+  for (const [name, step] of Object.entries(STEPS)) {
+    let hasPassed = false as boolean;
+    await context.test(name, async () => {
+      await step(code).catch(async (error: unknown) => {
+        await code.screenshot("failure");
+        throw error;
+      });
+      hasPassed = true;
+    });
+    if (!hasPassed) {
+      // Each step starts from where the last one left the window.
+      break;
+    }
+  }
+});
+
+test("Restricted Mode ignores the server's path", async (context) => {
+  const code = await openExample(context, false, { "treeless.server.path": "/no/such/treeless" });
+  await code.sees(".statusbar-item", "Restricted Mode");
+  await code.sees(WARNING);
+});
+
+async function openExample(
+  context: TestContext,
+  isTrusted: boolean,
+  settings: Record<string, unknown>,
+): Promise<Workbench> {
+  const installation = new Installation();
+  context.after(() => installation.remove());
+  writeFileSync(path.join(installation.folder, FILE), EXAMPLE);
+  writeSettings(installation.folder, settings);
+  const code = await installation.open({ isTrusted });
+  await code.openFile(FILE);
+  return code;
+}
+
+/** The pipeline of `energy` is gone, and what is around it is as it was. */
+function assertFused(text: string): void {
+  assert.doesNotMatch(text, /^--- energy.*\b(squares|upto)\(/m);
+  assert.match(text, /^--- energy/m);
+  assert.ok(text.startsWith(EXAMPLE.slice(0, EXAMPLE.indexOf("! Builds"))));
+  assert.ok(text.endsWith(EXAMPLE.slice(EXAMPLE.indexOf("! Appends"))));
+}
