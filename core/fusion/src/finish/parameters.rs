@@ -1,0 +1,253 @@
+//! Removes the parameters of made functions that are doubled, constant or unused.
+//!
+//! Renaming apart gives `dot(double xs, xs)` two parameters, and generalising gives `app(xs, [0])`
+//! one that is always `[0]`. Each question is asked of all the functions at once, since they pass
+//! their parameters to one another.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use treeless_ir::{Expr, Global, Kind, Substitution, Test, Var};
+
+use super::change_calls;
+use crate::Definition;
+use crate::shared::occurrence::Occurrences;
+use crate::shared::simplify::Aim;
+use crate::shared::term::{MADE, as_call, is_constant};
+use crate::shared::workspace::Workspace;
+
+type Made = FxHashMap<Global, Arc<Definition>>;
+
+/// Tells whether it has removed any.
+pub fn tidy(workspace: &mut Workspace, term: &mut Expr) -> bool {
+    let made = definitions(workspace);
+    let calls = calls(&made, term);
+    let mut known = constants(&made, &calls);
+    for (var, same) in doubles(&made, term, &calls) {
+        known.entry(var).or_insert_with(|| same.into());
+    }
+    let has_known = !known.is_empty();
+    if has_known {
+        workspace.map_made(|workspace, _, mut body| {
+            body.substitute(&known);
+            workspace.simplify(body, Aim::Read)
+        });
+    }
+    drop_unused(workspace, term) || has_known
+}
+
+fn definitions(workspace: &Workspace) -> Made {
+    workspace
+        .made
+        .iter()
+        .filter_map(|id| Some((*id, workspace.definition(*id)?)))
+        .collect()
+}
+
+/// Each call of a made function: its definition, and the arguments.
+fn calls<'e>(made: &'e Made, term: &'e Expr) -> Vec<(&'e Definition, &'e [Expr])> {
+    let mut calls = Vec::new();
+    for body in made
+        .values()
+        .map(|definition| &definition.body)
+        .chain([term])
+    {
+        body.visit(&mut |expr| {
+            calls.extend(
+                as_call(expr).and_then(|(id, arguments)| Some((&**made.get(&id)?, arguments))),
+            )
+        });
+    }
+    calls
+}
+
+/// The parameters that always get the same literal.
+fn constants(made: &Made, calls: &[(&Definition, &[Expr])]) -> Substitution {
+    let is_parameter: FxHashSet<Var> = made
+        .values()
+        .flat_map(|definition| definition.parameters.iter().copied())
+        .collect();
+    // A parameter that is not in here has had no argument yet; with `None`, it has had several.
+    let mut values: FxHashMap<Var, Option<Expr>> = FxHashMap::default();
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (callee, arguments) in calls {
+            for (parameter, argument) in std::iter::zip(&callee.parameters, *arguments) {
+                let given = match argument.as_var() {
+                    Some(var) if is_parameter.contains(&var) => values.get(&var).cloned(),
+                    _ => Some(is_constant(argument).then(|| argument.canonical(&[]))),
+                };
+                let Some(given) = given else { continue };
+                // Data in the place of a parameter is built at each use, so there may be only one.
+                let is_free = |value: &Expr| {
+                    value.is_atom() || Occurrences::of(*parameter, &callee.body).is_linear()
+                };
+                let value = given.filter(|given| {
+                    is_free(given)
+                        && values
+                            .get(parameter)
+                            .is_none_or(|old| old.as_ref() == Some(given))
+                });
+                has_changed |= values.insert(*parameter, value.clone()) != Some(value);
+            }
+        }
+    }
+    values
+        .into_iter()
+        .filter_map(|(var, value)| Some((var, value?)))
+        .collect()
+}
+
+/// The parameters that always get the same value as an earlier one, each with that one.
+fn doubles(made: &Made, term: &Expr, calls: &[(&Definition, &[Expr])]) -> Vec<(Var, Var)> {
+    let mut parts: FxHashMap<Var, (Var, u32, usize)> = FxHashMap::default();
+    for body in made
+        .values()
+        .map(|definition| &definition.body)
+        .chain([term])
+    {
+        body.visit(&mut |expr| {
+            let Kind::Case(scrutinee, arms) = &expr.kind else {
+                return;
+            };
+            for (whole, arm) in arms
+                .iter()
+                .filter_map(|arm| Some((scrutinee.as_var()?, arm)))
+            {
+                if let Test::Con(con, fields) = &arm.test {
+                    parts.extend(
+                        fields
+                            .iter()
+                            .enumerate()
+                            .map(|(index, field)| (*field, (whole, con.tag(), index))),
+                    );
+                }
+            }
+        });
+    }
+    let all_alike = made.values().flat_map(|found| {
+        found
+            .parameters
+            .iter()
+            .filter_map(|var| Some((*var, *found.parameters.first()?)))
+    });
+    let mut first_alike: FxHashMap<Var, Var> = all_alike.collect();
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for (callee, arguments) in calls {
+            let given: Vec<(Var, Option<Var>, Option<Var>)> =
+                std::iter::zip(&callee.parameters, *arguments)
+                    .map(|(parameter, argument)| {
+                        (
+                            *parameter,
+                            first_alike.get(parameter).copied(),
+                            argument.as_var(),
+                        )
+                    })
+                    .collect();
+            let refined: Vec<(Var, Var)> = (given.iter())
+                .map(|(parameter, class, argument)| {
+                    let is_alike = |(_, other_class, other): &&(Var, Option<Var>, Option<Var>)| {
+                        class == other_class
+                            && argument
+                                .zip(*other)
+                                .is_some_and(|(a, b)| is_same(a, b, &first_alike, &parts))
+                    };
+                    (
+                        *parameter,
+                        given
+                            .iter()
+                            .find(is_alike)
+                            .map_or(*parameter, |(first, ..)| *first),
+                    )
+                })
+                .collect();
+            for (parameter, first) in refined {
+                has_changed |= first_alike.insert(parameter, first) != Some(first);
+            }
+        }
+    }
+    first_alike
+        .into_iter()
+        .filter(|(var, first)| var != first)
+        .collect()
+}
+
+fn is_same(
+    a: Var,
+    b: Var,
+    first_alike: &FxHashMap<Var, Var>,
+    parts: &FxHashMap<Var, (Var, u32, usize)>,
+) -> bool {
+    match (parts.get(&a), parts.get(&b)) {
+        _ if a == b => true,
+        (Some((a, a_tag, a_index)), Some((b, b_tag, b_index))) => {
+            (a_tag, a_index) == (b_tag, b_index) && is_same(*a, *b, first_alike, parts)
+        }
+        _ => first_alike
+            .get(&a)
+            .is_some_and(|first| first_alike.get(&b) == Some(first)),
+    }
+}
+
+fn drop_unused(workspace: &mut Workspace, term: &mut Expr) -> bool {
+    let made = definitions(workspace);
+    let mut used = FxHashSet::default();
+    loop {
+        let before = used.len();
+        made.values()
+            .for_each(|definition| note_uses(&definition.body, &made, &mut used));
+        if used.len() == before {
+            break;
+        }
+    }
+    if made
+        .values()
+        .all(|definition| definition.parameters.iter().all(|var| used.contains(var)))
+    {
+        return false;
+    }
+    for (id, definition) in &made {
+        let parameters = definition
+            .parameters
+            .iter()
+            .copied()
+            .filter(|var| used.contains(var))
+            .collect();
+        workspace.define(*id, parameters, definition.body.clone());
+    }
+    change_calls(workspace, term, |id, arguments| {
+        let mut parameters = made
+            .get(id)
+            .into_iter()
+            .flat_map(|definition| &definition.parameters);
+        arguments.retain(|_| parameters.next().is_none_or(|var| used.contains(var)));
+    });
+    workspace.map_made(|workspace, _, body| workspace.simplify(body, Aim::Read));
+    *term = workspace.simplify(std::mem::take(term), Aim::Read);
+    true
+}
+
+/// An argument counts as a use only if its parameter is used.
+fn note_uses(expr: &Expr, made: &Made, used: &mut FxHashSet<Var>) {
+    match &expr.kind {
+        Kind::Var(var) => {
+            used.insert(*var);
+        }
+        Kind::Call(id, arguments) if id.module == MADE => {
+            for (parameter, argument) in made
+                .get(id)
+                .into_iter()
+                .flat_map(|found| &found.parameters)
+                .zip(arguments)
+            {
+                if used.contains(parameter) {
+                    note_uses(argument, made, used);
+                }
+            }
+        }
+        _ => expr
+            .children()
+            .for_each(|child| note_uses(child, made, used)),
+    }
+}

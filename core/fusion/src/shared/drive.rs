@@ -1,0 +1,190 @@
+//! Runs [`super::unfolding`] until a run ends well, for the two methods that work by unfold and fold.
+//!
+//! A run is hopeful. It unfolds an unsafe producer, or carries a producer through a parameter on
+//! trial, and stops at the first sign of growth; the next run takes that one as ⊖. With all of them
+//! ⊖, what is left is the method of the paper, which ends. A result over the budget on size is
+//! tried again with half as many stages fused at once.
+
+use treeless_ir::{Expr, Global, Kind};
+
+use super::laws::Laws;
+use super::term::as_call;
+use super::unfolding::Unfolder;
+use super::workspace::Workspace;
+use crate::finish::tidy;
+use crate::{Annotation, Declined, Parameter};
+
+/// The new functions may always have this many nodes: some twenty lines.
+const LEAST_BUDGET: usize = 260;
+/// What a `dec` and the left sides of a function count for.
+pub const NODES_OF_A_FUNCTION: usize = 25;
+
+/// How a method decides what is ⊕.
+pub trait Rules {
+    /// Its name for rule 3, 4 or 5 of Chin's figure 2.
+    fn name(&self, case: u8) -> &'static str;
+
+    fn can_unfold(&self, id: Global, annotation: &Annotation) -> bool;
+
+    fn consumer(&self, annotation: &Annotation, index: usize, has_laws: bool) -> Safety;
+
+    /// Whether `argument` holds no work, and so may go to each use of its parameter.
+    fn is_copied(&mut self, workspace: &mut Workspace, argument: &Expr) -> bool;
+
+    fn is_specialised_on(
+        &mut self,
+        workspace: &mut Workspace,
+        parameter: Parameter,
+        argument: &Expr,
+    ) -> bool;
+
+    /// Whether specialising is reason enough for a new function.
+    fn specialises_alone(&self) -> bool;
+
+    /// What it does after each unfolding, beyond the simplifier.
+    fn reduce(&mut self, workspace: &mut Workspace, term: Expr) -> Expr;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Safety {
+    Safe,
+    OnTrial,
+    Unsafe,
+}
+
+/// Why a run was given up.
+pub enum Stop {
+    Producer(Global),
+    Parameter(Global, usize),
+    TooLarge,
+}
+
+pub struct Limits {
+    /// The producers that are ⊖ after all.
+    pub producers: Vec<Global>,
+    pub parameters: Vec<(Global, usize)>,
+    /// The most recursive functions that one configuration nests.
+    pub depth: usize,
+    pub definitions: usize,
+    pub term_size: usize,
+}
+
+pub struct Driven {
+    pub term: Expr,
+    /// Whether something turned out to be ⊖.
+    pub was_stopped: bool,
+}
+
+pub fn drive(
+    workspace: &mut Workspace,
+    term: &Expr,
+    rules: &mut dyn Rules,
+    laws: &Laws,
+) -> Result<Driven, Declined> {
+    let size = term.size();
+    let mut limits = Limits {
+        producers: Vec::new(),
+        parameters: Vec::new(),
+        depth: usize::MAX,
+        definitions: 400 + 8 * size,
+        term_size: 600 + 4 * size,
+    };
+    loop {
+        let mut trial = workspace.clone();
+        let start = rules.reduce(&mut trial, term.clone());
+        let outcome = Unfolder::new(&mut trial, rules, laws.clone(), &limits)
+            .transform(start)
+            .and_then(|fused| {
+                let fused = tidy(&mut trial, fused);
+                if new_size(workspace, &trial, &fused) > budget(&trial, size) {
+                    Err(Stop::TooLarge)
+                } else {
+                    Ok(fused)
+                }
+            });
+        match outcome {
+            Ok(fused) if is_worthwhile(workspace, &trial, &fused) => {
+                trial.is_cut_short |= limits.depth != usize::MAX;
+                *workspace = trial;
+                return Ok(Driven {
+                    term: fused,
+                    was_stopped: !limits.producers.is_empty() || !limits.parameters.is_empty(),
+                });
+            }
+            Ok(_) => return Err(why_not(workspace, &trial, &limits)),
+            Err(Stop::Producer(id)) if !limits.producers.contains(&id) => limits.producers.push(id),
+            Err(Stop::Parameter(id, index)) => limits.parameters.push((id, index)),
+            Err(_) if limits.depth <= 2 => return Err(Declined::TooLarge),
+            Err(_) => limits.depth = limits.depth.min(depth(&trial, term).max(4)).div_ceil(2),
+        }
+    }
+}
+
+/// Fusion may write out half as much again as it has read.
+fn budget(workspace: &Workspace, site_size: usize) -> usize {
+    let bodies = workspace
+        .unfolded
+        .iter()
+        .filter_map(|id| workspace.definition(*id));
+    let read: usize = bodies
+        .map(|definition| definition.body.size() + NODES_OF_A_FUNCTION / 2)
+        .sum();
+    LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
+}
+
+fn new_size(before: &Workspace, after: &Workspace, term: &Expr) -> usize {
+    let made = after
+        .reachable(term)
+        .into_iter()
+        .filter(|id| !before.made.contains(id));
+    let bodies = made.filter_map(|id| after.definition(id));
+    term.size()
+        + bodies
+            .map(|definition| definition.body.size() + NODES_OF_A_FUNCTION)
+            .sum::<usize>()
+}
+
+/// Whether cells go in a loop or with the last call of their producer. To take off the first cell
+/// of a list, and leave the rest to the same producer, is no fusion and could go on for ever.
+fn is_worthwhile(before: &Workspace, after: &Workspace, term: &Expr) -> bool {
+    let made: Vec<Global> = after
+        .reachable(term)
+        .into_iter()
+        .filter(|id| !before.made.contains(id))
+        .collect();
+    let is_left_over = |id: Global| {
+        after.unfolded.contains(&id)
+            && after
+                .annotation(id)
+                .is_some_and(|left| left.is_recursive() && left.builds.is_some())
+    };
+    let mut callees = term
+        .callees()
+        .into_iter()
+        .chain(made.iter().flat_map(|id| after.callees(*id)));
+    after.removed.len() > before.removed.len()
+        && (after.groups(&made).iter().any(|group| group.is_recursive)
+            || !callees.any(is_left_over))
+}
+
+fn why_not(before: &Workspace, after: &Workspace, limits: &Limits) -> Declined {
+    match (limits.producers.first(), limits.parameters.first()) {
+        (Some(producer), _) => Declined::UnsafeProducer(*producer),
+        (_, Some((consumer, _))) => Declined::Grows(*consumer),
+        _ if limits.depth != usize::MAX => Declined::TooLarge,
+        _ if after.removed.len() > before.removed.len() => Declined::OnlyPeels,
+        _ => Declined::NoSafePair,
+    }
+}
+
+/// How deep the calls of `term` nest.
+fn depth(workspace: &Workspace, term: &Expr) -> usize {
+    let own = as_call(term)
+        .and_then(|(id, _)| workspace.annotation(id))
+        .is_some();
+    let inner = term
+        .children()
+        .filter(|child| !matches!(child.kind, Kind::Primitive(..)))
+        .map(|child| depth(workspace, child));
+    usize::from(own) + inner.max().unwrap_or(0)
+}

@@ -1,0 +1,267 @@
+//! What the three methods share that fuse one consumer with one producer at a time.
+//!
+//! A pipeline is taken from the outside in: the function that comes of one pair is the consumer of
+//! the next. Wrappers are opened, and both functions are specialised on their lambdas, before a
+//! method's own rule sees the pair.
+
+use treeless_ir::{Expr, Global, Kind, Var};
+
+use super::producers::sources;
+use super::simplify::Aim;
+use super::term::{as_call, at_path_mut, has_tails, is_bulky, is_structure, variables};
+use super::workspace::Workspace;
+use crate::{Annotation, Declined};
+
+/// The most pairs and wrappers that are tried in one pipeline.
+const MOST_TRIES: usize = 256;
+
+/// A call whose argument `index` is a call too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Pair {
+    pub consumer: Global,
+    pub index: usize,
+    pub producer: Global,
+}
+
+/// A method's own rule: the term that replaces the call of a pair.
+pub type Rule<'r> = dyn FnMut(&mut Workspace, &Expr, Pair) -> Result<Expr, Declined> + 'r;
+
+/// The start of a new function for a pair.
+pub struct Opened {
+    pub id: Global,
+    /// Those of the consumer, with those of the producer in the place of the one that it feeds.
+    pub parameters: Vec<Var>,
+    /// The consumer, given its parameters and the producer's body.
+    pub term: Expr,
+    pub producer_parameters: Vec<Var>,
+}
+
+impl Pair {
+    pub fn at(call: &Expr, index: usize) -> Option<Pair> {
+        let (consumer, arguments) = as_call(call)?;
+        Some(Pair {
+            consumer,
+            index,
+            producer: as_call(arguments.get(index)?)?.0,
+        })
+    }
+
+    /// The arguments of the function for this pair, given its call.
+    pub fn arguments(self, call: &Expr) -> Vec<Expr> {
+        let spliced =
+            call.children()
+                .enumerate()
+                .flat_map(|(index, argument)| match index == self.index {
+                    true => argument.children().cloned().collect(),
+                    false => vec![argument.clone()],
+                });
+        spliced.collect()
+    }
+
+    /// Declares the function for this pair, and unfolds the producer in it.
+    pub fn open(self, workspace: &mut Workspace, rule: &'static str) -> Option<Opened> {
+        let (consumer, producer) = (
+            workspace.definition(self.consumer)?,
+            workspace.definition(self.producer)?,
+        );
+        let mut fresh = |vars: &[Var]| -> Vec<Var> {
+            vars.iter().map(|var| workspace.supply.like(*var)).collect()
+        };
+        let (outer, producer_parameters) =
+            (fresh(&consumer.parameters), fresh(&producer.parameters));
+        let mut term = Expr::call(self.consumer, variables(&outer));
+        *at_path_mut(&mut term, &[self.index])? =
+            Expr::call(self.producer, variables(&producer_parameters));
+        let id = workspace.declare(&term);
+        let parameters: Vec<Var> = self
+            .arguments(&term)
+            .iter()
+            .filter_map(Expr::as_var)
+            .collect();
+        workspace.derivation.record(
+            rule,
+            "define",
+            &Expr::call(id, variables(&parameters)),
+            &term,
+        );
+        let body = workspace.unfold(self.producer, variables(&producer_parameters))?;
+        *at_path_mut(&mut term, &[self.index])? = workspace.simplify(body, Aim::Fuse);
+        Some(Opened {
+            id,
+            parameters,
+            term,
+            producer_parameters,
+        })
+    }
+}
+
+/// Applies `rule` wherever it can in `term`. If that is nowhere, the error is its first refusal.
+pub fn fuse_pairwise(
+    workspace: &mut Workspace,
+    term: &Expr,
+    rule: &mut Rule,
+) -> Result<Expr, Declined> {
+    let mut search = Search {
+        rule,
+        refusal: None,
+        fused: 0,
+        tries_left: MOST_TRIES,
+    };
+    let result = search.term(workspace, term.clone());
+    if search.fused > 0 {
+        Ok(result)
+    } else {
+        Err(search.refusal.unwrap_or(Declined::NoPair))
+    }
+}
+
+/// One step that brings a consumer nearer to what it consumes: into the branches of its argument,
+/// if it is strict, or over a constructor.
+pub fn push_inwards(workspace: &mut Workspace, call: &Expr, rule: &'static str) -> Option<Expr> {
+    let ((id, _), (annotation, arguments)) = (as_call(call)?, workspace.callee(call)?);
+    let mut consumed = std::iter::zip(&annotation.parameters, arguments)
+        .enumerate()
+        .filter(|(_, (parameter, _))| {
+            parameter.is_consumed && parameter.is_strict && !parameter.is_accumulating
+        });
+    let (action, pushed) = consumed.find_map(|(index, (_, argument))| match &argument.kind {
+        Kind::Con(con, _) if is_structure(con) && !is_bulky(argument) => {
+            Some(("unfold", workspace.unfold(id, arguments.to_vec())?))
+        }
+        _ if has_tails(argument) => {
+            Some(("distribute", workspace.distribute(call.clone(), &[index])))
+        }
+        _ => None,
+    })?;
+    let pushed = workspace.simplify(pushed, Aim::Fuse);
+    workspace.derivation.record(rule, action, call, &pushed);
+    Some(pushed)
+}
+
+/// Whether `id` calls no other member of its group, and hands on all but its parameter `index`
+/// unchanged.
+pub fn has_static_parameters(workspace: &Workspace, id: Global, index: usize) -> bool {
+    let (Some(definition), Some(annotation)) = (workspace.definition(id), workspace.annotation(id))
+    else {
+        return false;
+    };
+    !definition.body.any(|expr| match as_call(expr) {
+        Some((callee, arguments)) if callee == id => {
+            let is_passed_on = |(at, (var, argument)): (usize, (&Var, &Expr))| {
+                at == index || argument.as_var() == Some(*var)
+            };
+            arguments.len() != definition.parameters.len()
+                || !std::iter::zip(&definition.parameters, arguments)
+                    .enumerate()
+                    .all(is_passed_on)
+        }
+        Some((callee, _)) => workspace
+            .annotation(callee)
+            .is_some_and(|other| other.shares_group_with(&annotation)),
+        None => false,
+    })
+}
+
+/// Whether `call` calls `first`, or another member of its group.
+pub fn calls_group_of(workspace: &Workspace, call: &Expr, first: Global) -> bool {
+    let shares = |(callee, _): (std::sync::Arc<Annotation>, _)| {
+        as_call(call).is_some_and(|(id, _)| id == first)
+            || workspace
+                .annotation(first)
+                .is_some_and(|first| first.shares_group_with(&callee))
+    };
+    workspace.callee(call).is_some_and(shares)
+}
+
+struct Search<'s, 'r> {
+    rule: &'s mut Rule<'r>,
+    refusal: Option<Declined>,
+    fused: usize,
+    tries_left: usize,
+}
+
+impl Search<'_, '_> {
+    fn term(&mut self, workspace: &mut Workspace, term: Expr) -> Expr {
+        let count = workspace
+            .callee(&term)
+            .map_or(0, |(_, arguments)| arguments.len());
+        for index in 0..count {
+            if self.tries_left == 0 || !is_fed(workspace, &term, index) {
+                continue;
+            }
+            self.tries_left -= 1;
+            let (mut trial, fused) = (workspace.clone(), self.fused);
+            let result = match open_wrapper(&mut trial, &term, index) {
+                Some(opened) => Some(self.term(&mut trial, opened)),
+                None => self.pair(&mut trial, &term, index),
+            };
+            if let Some(result) = result.filter(|_| self.fused > fused) {
+                *workspace = trial;
+                return result;
+            }
+        }
+        term.map_children(|child| self.term(workspace, child))
+    }
+
+    fn pair(&mut self, workspace: &mut Workspace, call: &Expr, index: usize) -> Option<Expr> {
+        let producer = workspace.specialise(call.children().nth(index)?.clone());
+        let hole = workspace.supply.unnamed();
+        let consumer = workspace.plug(call, &[index], hole.into());
+        let consumer = workspace.specialise(consumer);
+        let index = consumer
+            .children()
+            .position(|argument| argument.as_var() == Some(hole))?;
+        let call = workspace.plug(&consumer, &[index], producer);
+        let made = workspace.made.len();
+        match (self.rule)(workspace, &call, Pair::at(&call, index)?) {
+            Ok(result) => {
+                self.fused += 1;
+                let made: Vec<Global> = workspace.made.iter().skip(made).copied().collect();
+                workspace.annotate(&made);
+                Some(self.term(workspace, result))
+            }
+            Err(refusal) => {
+                self.refusal.get_or_insert(refusal);
+                None
+            }
+        }
+    }
+}
+
+/// Whether the argument `index` of `call` is built by a call, and taken apart by this one.
+fn is_fed(workspace: &Workspace, call: &Expr, index: usize) -> bool {
+    workspace
+        .callee(call)
+        .is_some_and(|(annotation, arguments)| {
+            let is_built = |argument: &Expr| {
+                sources(argument)
+                    .into_iter()
+                    .any(|source| workspace.builds(source).is_some())
+            };
+            annotation
+                .parameters
+                .get(index)
+                .is_some_and(|parameter| parameter.is_inspected)
+                && arguments.get(index).is_some_and(is_built)
+        })
+}
+
+/// Takes away what stands between a recursive consumer and a recursive producer.
+fn open_wrapper(workspace: &mut Workspace, call: &Expr, index: usize) -> Option<Expr> {
+    let argument = call.children().nth(index)?;
+    let is_wrapper = |call: &Expr| {
+        workspace.callee(call).is_some_and(|(annotation, _)| {
+            !annotation.is_recursive() && annotation.matches.is_none()
+        })
+    };
+    let path: &[usize] = match as_call(argument) {
+        _ if is_wrapper(call) => &[],
+        Some(_) if is_wrapper(argument) => &[index],
+        Some(_) => return None,
+        None => return push_inwards(workspace, call, "simplify"),
+    };
+    let mut opened = call.clone();
+    let wrapper = at_path_mut(&mut opened, path)?;
+    *wrapper = workspace.unfold_copying(wrapper, &super::term::is_lambda);
+    Some(workspace.simplify(opened, Aim::Fuse))
+}
