@@ -45,6 +45,14 @@ pub(crate) struct Node {
 }
 
 impl Span {
+    pub fn token(index: u32) -> Span {
+        Span { start: index, end: index + 1 }
+    }
+
+    pub fn contains(self, token: u32) -> bool {
+        (self.start..self.end).contains(&token)
+    }
+
     pub fn cover(self, other: Span) -> Span {
         Span {
             start: self.start.min(other.start),
@@ -90,6 +98,25 @@ impl ItemTree {
 
     pub fn text(&self, span: Span) -> &str {
         &self.text[self.range(span)]
+    }
+
+    /// The tokens, without comments and whitespace.
+    pub fn tokens(&self) -> impl DoubleEndedIterator<Item = Element<'_>> {
+        (0..self.tokens.len() as u32).filter_map(|index| self.token(index))
+    }
+
+    pub fn token(&self, index: u32) -> Option<Element<'_>> {
+        Some(Element {
+            kind: self.tokens.get(index as usize)?.0,
+            span: Span::token(index),
+            tree: self,
+            descendants: None,
+        })
+    }
+
+    /// How many tokens start at or before `offset`, which is relative to the item.
+    pub fn tokens_up_to(&self, offset: TextSize) -> u32 {
+        self.tokens.partition_point(|(_, range)| range.start() <= offset) as u32
     }
 
     /// Whether the two differ at most in layout and comments.

@@ -1,0 +1,246 @@
+//! The inputs: one for each file, and the search path.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use rustc_hash::FxHashMap;
+use salsa::{Durability, Setter};
+use treeless_ir::{Global, Symbol};
+use treeless_syntax::{ItemTree, Parse, SyntaxKind};
+
+use crate::library;
+
+/// Gives the text of a file that the database has not been told about.
+pub trait Loader: Send + Sync {
+    fn read(&self, path: &str) -> Option<String>;
+}
+
+/// A loader that finds nothing.
+pub struct NoFiles;
+
+impl Loader for NoFiles {
+    fn read(&self, _path: &str) -> Option<String> {
+        None
+    }
+}
+
+/// A flag that ends the work on every handle of a database that watches it.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// One file in three grains. Each field is set only when it changes, since salsa does not compare.
+#[salsa::input]
+pub struct File {
+    #[returns(copy)]
+    pub module: Symbol,
+    #[returns(copy)]
+    pub exists: bool,
+    pub parse: Parse,
+    /// The items, as of the last change to more than comments and layout.
+    pub code: Vec<Arc<ItemTree>>,
+    /// The items, as of the last change to more than the body of an equation or an expression.
+    pub skeleton: Vec<Arc<ItemTree>>,
+}
+
+#[salsa::input]
+pub struct Settings {
+    pub search_path: Vec<String>,
+}
+
+/// The key of a query about one function, expression, law or type.
+#[salsa::interned]
+pub struct Key<'db> {
+    #[returns(copy)]
+    pub id: Global,
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// The key of a module is the absolute path of its file, or its name if it is in the library.
+    #[doc(hidden)]
+    fn file(&self, module: Symbol) -> File;
+
+    fn search_path(&self) -> &[String];
+
+    /// Unwinds with [`salsa::Cancelled`] if a write is waiting, or the [`Stop`] has been raised.
+    fn unwind_if_cancelled(&self);
+
+    /// A module that does not exist is empty.
+    fn parse(&self, module: Symbol) -> &Parse;
+}
+
+/// A clone is another handle to the same database, for another thread. A write cancels the work on
+/// all other handles, and waits until they are dropped.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Self>,
+    files: Arc<RwLock<FxHashMap<Symbol, File>>>,
+    settings: OnceLock<Settings>,
+    loader: Arc<dyn Loader>,
+    stop: Stop,
+}
+
+impl Database {
+    pub fn new(loader: Arc<dyn Loader>) -> Database {
+        Database::with_storage(salsa::Storage::default(), loader)
+    }
+
+    /// A database that tells `observer` of each query that it runs, by that query's name.
+    pub fn observed(observer: impl Fn(&str) + Send + Sync + 'static) -> Database {
+        let on_event = move |event: salsa::Event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                let call = format!("{database_key:?}");
+                observer(call.split('(').next().unwrap_or_default());
+            }
+        };
+        Database::with_storage(salsa::Storage::new(Some(Box::new(on_event))), Arc::new(NoFiles))
+    }
+
+    fn with_storage(storage: salsa::Storage<Self>, loader: Arc<dyn Loader>) -> Database {
+        let db = Database { storage, files: Arc::default(), settings: OnceLock::new(), loader, stop: Stop::default() };
+        db.settings();
+        db
+    }
+
+    /// A database of its own with the same files and the same [`Stop`], for trying edits out.
+    pub fn detached(&self) -> Database {
+        let mut copy = Database::new(Arc::clone(&self.loader));
+        copy.stop = self.stop.clone();
+        copy.set_search_path(self.search_path().to_vec());
+        for (module, file) in self.known_files() {
+            copy.add(module, file.exists(self).then(|| file.parse(self).clone()));
+        }
+        copy
+    }
+
+    /// Has this handle and its future clones watch `stop`.
+    pub fn watch(&mut self, stop: Stop) {
+        self.stop = stop;
+    }
+
+    /// The folders in which a module is sought, after that of the file which uses it.
+    pub fn set_search_path(&mut self, folders: Vec<String>) {
+        if folders != self.search_path() {
+            self.settings().set_search_path(self).to(folders);
+        }
+    }
+
+    /// Whether anything has asked for this file, or told of it.
+    pub fn knows(&self, module: Symbol) -> bool {
+        self.known(module).is_some()
+    }
+
+    /// The files outside the library that have been sought or told of, and whether each exists.
+    pub fn modules(&self) -> Vec<(Symbol, bool)> {
+        let files = self.known_files().into_iter();
+        files.map(|(module, file)| (module, file.exists(self))).collect()
+    }
+
+    /// `None` deletes the file.
+    pub fn set_text(&mut self, module: Symbol, text: Option<&str>) {
+        let Some(file) = self.known(module) else {
+            self.add(module, text.map(Parse::new));
+            return;
+        };
+        if file.exists(self) != text.is_some() {
+            file.set_exists(self).to(text.is_some());
+        }
+        let text = text.unwrap_or_default();
+        if file.parse(self).text() == text {
+            return;
+        }
+        let mut parse = file.set_parse(self).to(Parse::default());
+        let splice = parse.edit(text);
+        let inserted = parse.items().get(splice.inserted).unwrap_or_default();
+        let all = |is_same: fn(&ItemTree, &ItemTree) -> bool| {
+            inserted.len() == splice.removed.len()
+                && std::iter::zip(&splice.removed, inserted).all(|(old, new)| is_same(old.tree(), new.tree()))
+        };
+        if !all(ItemTree::has_same_code) {
+            file.set_code(self).to(trees(&parse));
+            if !all(has_same_skeleton) {
+                file.set_skeleton(self).to(trees(&parse));
+            }
+        }
+        file.set_parse(self).to(parse);
+    }
+
+    fn settings(&self) -> Settings {
+        let make = || Settings::builder(Vec::new()).durability(Durability::MEDIUM).new(self);
+        *self.settings.get_or_init(make)
+    }
+
+    fn known(&self, module: Symbol) -> Option<File> {
+        let files = self.files.read().unwrap_or_else(PoisonError::into_inner);
+        files.get(&module).copied()
+    }
+
+    fn known_files(&self) -> Vec<(Symbol, File)> {
+        let files = self.files.read().unwrap_or_else(PoisonError::into_inner);
+        let files = files.iter().map(|(module, file)| (*module, *file));
+        let mut files: Vec<_> = files.filter(|(module, _)| library::text(module).is_none()).collect();
+        files.sort_by_key(|(module, _)| *module);
+        files
+    }
+
+    fn add(&self, module: Symbol, parse: Option<Parse>) -> File {
+        let is_library = library::text(&module).is_some();
+        let (exists, parse) = (parse.is_some(), parse.unwrap_or_default());
+        let mut files = self.files.write().unwrap_or_else(PoisonError::into_inner);
+        *files.entry(module).or_insert_with(|| {
+            let items = trees(&parse);
+            File::builder(module, exists, parse, items.clone(), items)
+                .durability(if is_library { Durability::HIGH } else { Durability::LOW })
+                .new(self)
+        })
+    }
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, module: Symbol) -> File {
+        self.known(module).unwrap_or_else(|| {
+            let built_in = library::text(&module).map(Parse::new);
+            self.add(module, built_in.or_else(|| Some(Parse::new(&self.loader.read(&module)?))))
+        })
+    }
+
+    fn search_path(&self) -> &[String] {
+        self.settings().search_path(self)
+    }
+
+    fn unwind_if_cancelled(&self) {
+        salsa::Database::unwind_if_revision_cancelled(self);
+        if self.stop.is_raised() {
+            std::panic::resume_unwind(Box::new(salsa::Cancelled::Local));
+        }
+    }
+
+    fn parse(&self, module: Symbol) -> &Parse {
+        self.file(module).parse(self)
+    }
+}
+
+fn trees(parse: &Parse) -> Vec<Arc<ItemTree>> {
+    parse.items().iter().map(|item| Arc::clone(item.tree())).collect()
+}
+
+fn has_same_skeleton(old: &ItemTree, new: &ItemTree) -> bool {
+    use SyntaxKind::{ExpressionItem, LawItem, WriteItem};
+    let is_all_body = matches!(old.kind(), ExpressionItem | WriteItem | LawItem);
+    (is_all_body && old.kind() == new.kind()) || old.has_same_left_side(new) || old.has_same_code(new)
+}
