@@ -1,6 +1,11 @@
 //! The command line. Each command has a file, with its arguments and a `run`.
 
+mod check;
 mod completions;
+mod explain;
+mod fmt;
+mod fuse;
+mod run;
 
 use clap::{Parser, Subcommand};
 
@@ -25,13 +30,28 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Arguments),
+    Run(run::Arguments),
+    Fuse(fuse::Arguments),
+    Explain(explain::Arguments),
+    Fmt(fmt::Arguments),
     Completions(completions::Arguments),
 }
 
 impl Arguments {
     pub fn run(self) -> Outcome {
         match self.command {
+            Command::Check(arguments) => arguments.run(),
+            Command::Run(arguments) => arguments.run(),
+            Command::Fuse(arguments) => arguments.run(),
+            Command::Explain(arguments) => arguments.run(),
+            Command::Fmt(arguments) => arguments.run(),
             Command::Completions(arguments) => arguments.run(),
         }
     }
+}
+
+/// `1 file`, `2 files`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -22,6 +22,14 @@ impl Failure {
         Failure::Call(format!("{}: {reason}", path.display()))
     }
 
+    /// Reports all but the gravest, and fails with that.
+    pub fn last_of(mut failures: Vec<Failure>) -> Outcome {
+        failures.sort_by_key(|failure| matches!(failure, Failure::Call(_)));
+        let last = failures.pop();
+        failures.into_iter().for_each(|failure| _ = failure.report());
+        last.map_or(Ok(()), Err)
+    }
+
     /// Says what has not yet been said, and gives the exit status.
     pub fn report(self) -> ExitCode {
         match self {

@@ -4,6 +4,8 @@
 mod commands;
 mod failure;
 mod files;
+mod project;
+mod report;
 mod threads;
 
 use std::process::ExitCode;

@@ -1,6 +1,7 @@
 //! Changes to the text of one file.
 
-use treeless_syntax::{TextRange, TextSize};
+use similar::{Algorithm, DiffTag};
+use treeless_syntax::{Parse, TextRange, TextSize};
 
 /// Text to put in place of a range. The edits of one change do not overlap, and their ranges all
 /// refer to the text before the change.
@@ -33,10 +34,52 @@ impl Edit {
         }
         result + &text[TextRange::new(done, TextSize::of(text))]
     }
+
+    /// The edits of whole lines that turn `old` into `new`.
+    pub fn between(old: &str, new: &str) -> Vec<Edit> {
+        let diff = similar::TextDiff::configure().algorithm(Algorithm::Patience).diff_lines(old, new);
+        let mut starts = vec![TextSize::new(0)];
+        starts.extend(diff.iter_old_slices().scan(TextSize::new(0), |end, line| {
+            *end += TextSize::of(line);
+            Some(*end)
+        }));
+        let (mut edits, mut done) = (Vec::<Edit>::new(), 0);
+        for (tag, before, after) in diff.ops().iter().map(similar::DiffOp::as_tag_tuple) {
+            let start = |line: usize| starts.get(line).copied().unwrap_or(TextSize::of(old));
+            let range = TextRange::new(start(done), start(done + before.len()));
+            done += before.len();
+            let text: String = after.filter_map(|line| diff.new_slice(line)).collect();
+            match edits.last_mut() {
+                _ if tag == DiffTag::Equal => {}
+                Some(last) if last.range.end() == range.start() => *last = Edit::replace(last.range.cover(range), format!("{}{text}", last.text)),
+                _ => edits.push(Edit::replace(range, text)),
+            }
+        }
+        edits
+    }
+}
+
+/// Where new items go that are to stand above `item`: above its own comment lines too.
+pub(crate) fn above_comments(parse: &Parse, item: u32) -> TextSize {
+    const ENDS: [char; 2] = ['\n', '\r'];
+    let range = |index: usize| parse.items().get(index).map(|item| item.range());
+    let floor = (item as usize).checked_sub(1).and_then(range).map(TextRange::end);
+    let start = range(item as usize).map_or(TextSize::of(parse.text()), TextRange::start);
+    let mut gap = &parse.text()[TextRange::new(floor.unwrap_or_default(), start)];
+    let line_start = |text: &str| text.rfind(ENDS).map(|end| end + 1).or(floor.is_none().then_some(0));
+    let Some(own_line) = line_start(gap) else { return start };
+    gap = gap.split_at(own_line).0;
+    while let Some(above) = gap.strip_suffix("\r\n").or(gap.strip_suffix(ENDS))
+        && let Some((rest, line)) = line_start(above).map(|at| above.split_at(at))
+        && line.trim_start().starts_with('!')
+    {
+        gap = rest;
+    }
+    floor.unwrap_or_default() + TextSize::of(gap)
 }
 
 /// The line end for new lines at `offset`: that of its own line, or else of the line before.
-pub fn line_end_at(text: &str, offset: TextSize) -> &'static str {
+pub(crate) fn line_end_at(text: &str, offset: TextSize) -> &'static str {
     const ENDS: [char; 2] = ['\n', '\r'];
     let (before, after) = text.split_at_checked(offset.into()).unwrap_or((text, ""));
     let nearest = after.find(ENDS).map(|at| before.len() + at);

@@ -5,10 +5,31 @@
 
 mod action;
 mod diagnostic;
+mod diagnostics;
 mod edit;
+mod facts;
+mod file;
+mod fusion;
+mod laws;
+mod print;
+mod referee;
 mod rich_text;
+mod run;
+mod suggestions;
+mod vocabulary;
 
 pub use action::{Action, ActionKind};
 pub use diagnostic::{Diagnostic, Location, Related, Severity};
-pub use edit::{Edit, line_end_at};
+pub use diagnostics::{diagnostics, errors};
+pub use edit::Edit;
+pub use fusion::actions::{FuseActions, fuse_actions};
+pub use fusion::candidates::Options;
+pub use fusion::derivation::{Derivation, DerivedLink, DerivedMethod, DerivedStep, Explanation, derivation, explain};
+pub use fusion::hints::{Hint, Lens, fuse_lens_title, hints, lenses};
+pub use fusion::whole::{Change, Extent, Fused, count_fusible, find_function, fuse_all};
+pub use referee::Saving;
 pub use rich_text::RichText;
+pub use run::{Console, Statistics, run, run_one};
+pub use treeless_eval::{Cost, Limits, World};
+pub use treeless_fusion::Method;
+pub use treeless_ir::Symbol;

@@ -105,7 +105,7 @@ impl Annotation {
         self.group.is_some()
     }
 
-    pub(crate) fn shares_group_with(&self, other: &Annotation) -> bool {
+    pub fn shares_group_with(&self, other: &Annotation) -> bool {
         self.is_recursive() && self.group == other.group
     }
 

@@ -14,7 +14,7 @@ use crate::shared::occurrence::Occurrences;
 use crate::shared::simplify::{Aim, replace};
 use crate::shared::term::MADE;
 use crate::shared::workspace::Workspace;
-use crate::{Declined, Method, Request};
+use crate::{Declined, Link, Method, Request};
 
 /// A fused pipeline, ready to be printed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,6 +119,17 @@ pub(crate) fn finish(
             .push(functions.collect::<Option<_>>().ok_or(Declined::NoType)?);
     }
     Ok(fusion)
+}
+
+impl Fusion {
+    /// Whether the result still starts the producer of `link`.
+    pub fn keeps(&self, link: &Link) -> bool {
+        let calls = |body: &Expr| link.producer.function.is_some_and(|id| body.callees().contains(&id));
+        match &self.replacement {
+            Replacement::Expression(term) => calls(term),
+            Replacement::Equations(_) => false,
+        }
+    }
 }
 
 impl Replacement {

@@ -24,6 +24,7 @@ pub struct Link {
     /// Its data type.
     pub structure: Global,
     pub verdict: Verdict,
+    pub is_consumer_safe: bool,
     /// Whether the consumer takes it apart. An accumulator may only become the result.
     pub is_inspected: bool,
 }
@@ -198,6 +199,7 @@ impl Finder<'_> {
                 producer: self.stage(source),
                 structure,
                 verdict: self.verdict(parameter, source),
+                is_consumer_safe: parameter.hazard().is_none(),
                 is_inspected: parameter.is_inspected,
             };
             self.pipelines

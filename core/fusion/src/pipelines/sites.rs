@@ -64,8 +64,9 @@ pub fn sites(facts: &dyn Facts, function: &Function) -> Vec<Site> {
                 free: source.free_variables(),
                 supply: Supply::starting_at(FIRST_HOLE),
                 holes: Vec::new(),
+                around: Vec::new(),
             };
-            let term = source.clone().map_children(|child| cutter.cut(child));
+            let term = cutter.cut_inside(source.clone());
             let is_plain = function.equations.len() == 1
                 && equation.patterns.iter().all(Pattern::is_irrefutable);
             let free = free_uses(source, &own).unwrap_or_default();
@@ -175,9 +176,18 @@ struct Cutter<'a> {
     free: Vec<Var>,
     supply: Supply,
     holes: Vec<(Var, Expr)>,
+    /// The origins of the enclosing nodes. A part that has one of them has no text of its own.
+    around: Vec<Origin>,
 }
 
 impl Cutter<'_> {
+    fn cut_inside(&mut self, term: Expr) -> Expr {
+        self.around.push(term.origin);
+        let term = term.map_children(|child| self.cut(child));
+        self.around.pop();
+        term
+    }
+
     fn cut(&mut self, term: Expr) -> Expr {
         // What is taken from under a lambda would be computed once, where it was computed each time
         // or never.
@@ -186,6 +196,7 @@ impl Cutter<'_> {
         }
         let is_hole = term.origin.0.is_some()
             && !term.is_atom()
+            && !self.around.contains(&term.origin)
             && (!is_constant(&term) || is_bulky(&term))
             && !self.holds_function(&term)
             && !term.any(|part| self.origins.contains(&part.origin))
@@ -194,7 +205,7 @@ impl Cutter<'_> {
                 .iter()
                 .all(|var| self.free.contains(var));
         if !is_hole {
-            return term.map_children(|child| self.cut(child));
+            return self.cut_inside(term);
         }
         let hole = self.supply.unnamed();
         self.holes.push((hole, term));

@@ -1,0 +1,64 @@
+//! Fusion as a user meets it: verdicts in words, edits, actions and derivations.
+
+pub(crate) mod actions;
+pub(crate) mod candidates;
+pub(crate) mod derivation;
+mod edits;
+pub(crate) mod findings;
+pub(crate) mod hints;
+mod names;
+pub(crate) mod verdicts;
+pub(crate) mod whole;
+mod words;
+
+use std::sync::Arc;
+
+use treeless_fusion::{Site, sites};
+use treeless_ir::Function;
+use treeless_semantics::{Unit, UnitKind};
+use treeless_syntax::TextRange;
+
+use crate::facts::Knowledge;
+use crate::file::File;
+
+/// A site, and where it stands.
+pub(crate) struct Pipeline<'db> {
+    pub file: File<'db>,
+    pub unit: &'db Unit,
+    pub function: &'db Arc<Function>,
+    pub site: Site,
+    pub item: u32,
+    pub range: TextRange,
+}
+
+impl<'db> Pipeline<'db> {
+    /// Equation by equation, and outermost first. A unit with an error has none.
+    pub fn all_in(file: File<'db>, unit: &'db Unit) -> Vec<Pipeline<'db>> {
+        let function = file.checked(unit).function.iter().filter(|_| !matches!(unit.kind, UnitKind::Map(_)));
+        let sites = function.flat_map(|function| sites(&Knowledge::new(file.db, file.id), function));
+        sites.filter_map(|site| Pipeline::at(file, unit, site)).collect()
+    }
+
+    pub fn at(file: File<'db>, unit: &'db Unit, site: Site) -> Option<Pipeline<'db>> {
+        let (item, range) = file.place(unit, site.term.origin)?;
+        Some(Pipeline { file, unit, function: file.checked(unit).function.as_ref()?, site, item, range })
+    }
+
+    /// Those that touch `range`, innermost first; or else all of the equation that it starts in.
+    pub fn near(file: File<'db>, range: TextRange) -> Vec<Pipeline<'db>> {
+        let start = file.parse.items().partition_point(|item| item.range().end() < range.start()) as u32;
+        let item = file.item_at(range.start()).or(Some(start).filter(|next| file.item_range(*next).intersect(range).is_some()));
+        let mut all = item.and_then(|item| file.outline.unit_at(item)).map(|unit| Pipeline::all_in(file, unit)).unwrap_or_default();
+        all.retain(|pipeline| Some(pipeline.item) == item);
+        let touches = |pipeline: &Pipeline| pipeline.range.intersect(range).is_some();
+        if all.iter().any(touches) {
+            all.retain(touches);
+            all.sort_by_key(|pipeline| pipeline.range.len());
+        }
+        all
+    }
+
+    pub fn knowledge(&self) -> Knowledge<'db> {
+        Knowledge::new(self.file.db, self.file.id)
+    }
+}

@@ -1,0 +1,147 @@
+//! Fuses a whole file or function, in rounds on a copy of the database, until nothing more pays.
+//! So fusing the result again changes nothing.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rustc_hash::FxHashSet;
+use treeless_fusion::Method;
+use treeless_ir::{Global, Symbol};
+use treeless_semantics::{Database, Db, Unit, UnitKind};
+use treeless_syntax::TextSize;
+
+use super::Pipeline;
+use super::actions::bugs;
+use super::candidates::{Candidate, Options};
+use super::findings::findings;
+use crate::file::{File, map_on_cores};
+use crate::{Edit, Saving};
+
+/// Each round removes a structure or ends the work, so this is only a guard.
+const MOST_ROUNDS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    File,
+    /// The function or expression at an offset, and the functions that fusing it makes.
+    Around(TextSize),
+}
+
+#[derive(Debug, Default)]
+pub struct Fused {
+    pub text: String,
+    pub changes: Vec<Change>,
+    /// The results that the referee found to be wrong. There should be none.
+    pub bugs: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Change {
+    /// `None` in a top-level expression.
+    pub function: Option<Symbol>,
+    pub methods: Vec<Method>,
+    pub summary: String,
+    pub saving: Option<Saving>,
+}
+
+/// The best that one site of an equation has to offer.
+struct Choice {
+    site: treeless_fusion::Site,
+    candidate: Candidate,
+}
+
+/// The offset of the function `name`, for [`Extent::Around`].
+pub fn find_function(db: &dyn Db, file: Symbol, name: &str) -> Option<TextSize> {
+    let file = File::new(db, file);
+    let unit = file.outline.unit(name.into()).filter(|unit| unit.kind == UnitKind::Function)?;
+    Some(file.item_range(unit.extent().1).start())
+}
+
+/// How many pipelines a method applies to. It makes no edit, and so is quick.
+pub fn count_fusible(db: &dyn Db, file: Symbol, extent: Extent) -> usize {
+    let units = units_in(File::new(db, file), extent);
+    units.into_iter().flat_map(|unit| findings(db, unit)).filter(|finding| finding.can_fuse).count()
+}
+
+/// `progress` is told how many functions are done, and how many are known to need looking at.
+pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, progress: &(dyn Fn(usize, usize) + Sync)) -> Fused {
+    let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent).iter().map(|unit| unit.id.name).collect();
+    let mut fused = Fused { text: db.parse(id).text().to_owned(), ..Fused::default() };
+    let (done, mut total, mut copy) = (AtomicUsize::new(0), 0, None);
+    for _ in 0..MOST_ROUNDS {
+        let current = copy.as_ref().unwrap_or(db);
+        total += wanted.len();
+        let choices = map_on_cores(current, &wanted, 4, |db, name| {
+            let found = choose(File::new(db, id), *name, options);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            found
+        });
+        let mut round = Round::default();
+        for (name, (choices, bugs)) in std::iter::zip(&wanted, choices) {
+            fused.bugs.extend(bugs);
+            choices.into_iter().for_each(|choice| round.take(File::new(current, id), *name, choice, &mut fused.changes));
+        }
+        if round.edits.is_empty() {
+            break;
+        }
+        fused.text = Edit::apply(&fused.text, &round.edits);
+        let copy = copy.get_or_insert_with(|| db.detached());
+        copy.set_text(id, Some(&fused.text));
+        let known: FxHashSet<Symbol> = wanted.iter().copied().chain(round.names).collect();
+        wanted = File::new(copy, id).outline.units.iter().map(|unit| unit.id.name).filter(|name| known.contains(name)).collect();
+    }
+    fused.bugs.sort();
+    fused.bugs.dedup();
+    fused
+}
+
+pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
+    match extent {
+        Extent::File => file.outline.units.iter().collect(),
+        Extent::Around(offset) => file.unit_around(offset).into_iter().collect(),
+    }
+}
+
+/// For each equation of a unit, its outermost site that can be fused.
+fn choose(file: File, name: Symbol, options: Options) -> (Vec<Choice>, Vec<String>) {
+    let (mut choices, mut found_bugs) = (Vec::<Choice>::new(), Vec::new());
+    for pipeline in file.outline.unit(name).map(|unit| Pipeline::all_in(file, unit)).unwrap_or_default() {
+        if choices.last().is_some_and(|choice| choice.site.equation == pipeline.site.equation) {
+            continue;
+        }
+        let attempts = pipeline.attempts(options, false);
+        found_bugs.extend(bugs(&pipeline, &attempts));
+        let best = attempts.into_iter().next().and_then(|attempt| attempt.result.ok());
+        choices.extend(best.map(|candidate| Choice { site: pipeline.site, candidate }));
+    }
+    (choices, found_bugs)
+}
+
+#[derive(Default)]
+struct Round {
+    edits: Vec<Edit>,
+    /// Of the functions that it adds.
+    names: FxHashSet<Symbol>,
+    /// The new functions, as each fusion would have written them if it were alone.
+    texts: FxHashSet<String>,
+    changed: FxHashSet<Global>,
+}
+
+impl Round {
+    /// A choice that is left out is made again in the next round, in the light of this one.
+    fn take(&mut self, file: File, name: Symbol, Choice { site, candidate }: Choice, changes: &mut Vec<Change>) {
+        let Some(pipeline) = file.outline.unit(name).and_then(|unit| Pipeline::at(file, unit, site)) else { return };
+        let is_copy = matches!(candidate.edits.as_slice(), [functions, _] if !self.texts.insert(functions.text.clone()));
+        // Specialising bottom-up lets an instance use those below it.
+        let waits = candidate.fusion.methods.contains(&Method::Generic) && pipeline.site.term.callees().iter().any(|id| self.changed.contains(id));
+        let Some((edits, names)) = pipeline.edits(&candidate.fusion, &self.names).ok().filter(|_| !is_copy && !waits) else { return };
+        self.edits.extend(edits);
+        self.names.extend(names);
+        self.changed.insert(pipeline.unit.id);
+        changes.push(Change {
+            function: pipeline.unit.declaration.map(|_| name),
+            summary: pipeline.summary(&candidate),
+            methods: candidate.fusion.methods,
+            saving: candidate.saving,
+        });
+    }
+}

@@ -1,0 +1,82 @@
+//! `treeless check`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use treeless_ide::{Diagnostic, Severity, Symbol};
+
+use crate::failure::{Failure, Outcome};
+use crate::files::{self, Source};
+use crate::report::Reporter;
+use crate::{project, threads};
+
+const EXAMPLES: &str = "\
+Examples:
+  treeless check sums.hop
+  treeless check src tests --format json";
+
+/// Print the errors, warnings and intermediate data of Hope files
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Files, folders to search, or - for standard input
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Human)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// With excerpts of the source
+    Human,
+    /// One array of objects
+    Json,
+}
+
+impl Arguments {
+    pub fn run(self) -> Outcome {
+        threads::start_pool();
+        let db = Box::leak(Box::new(project::new_database()));
+        let (mut keys, mut unreadable) = (Vec::new(), Vec::new());
+        for path in self.paths.iter().flat_map(|path| files::find(path)) {
+            match Source::read(&path) {
+                Ok(source) => {
+                    let key = project::key_of(&path);
+                    db.set_text(key, Some(&source.text));
+                    keys.extend((!keys.contains(&key)).then_some(key));
+                }
+                Err(failure) => unreadable.push(failure),
+            }
+        }
+        let of_file = |db: &mut _, file: &Symbol| treeless_ide::diagnostics(db, *file).into_iter().map(|diagnostic| (*file, diagnostic)).collect::<Vec<_>>();
+        let found: Vec<(Symbol, Diagnostic)> = keys.par_iter().map_with(db.clone(), of_file).flatten_iter().collect();
+        let mut output = anstream::stdout().lock();
+        if self.format == Format::Json {
+            let mut reporter = Reporter::new(db);
+            let all: serde_json::Value = found.iter().map(|(file, diagnostic)| reporter.json(*file, diagnostic)).collect();
+            writeln!(std::io::stdout(), "{}", all.to_string())?;
+        } else {
+            let is_styled = output.current_choice() != anstream::ColorChoice::Never;
+            let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(db.clone(), |db, chunk| {
+                let mut reporter = Reporter::new(db).styled(is_styled);
+                chunk.iter().map(|(file, diagnostic)| reporter.human(*file, diagnostic) + "\n\n").collect::<String>()
+            });
+            output.write_all(chunks.collect::<String>().as_bytes())?;
+            output.flush()?;
+            if unreadable.is_empty() || !keys.is_empty() {
+                writeln!(std::io::stderr(), "{}", summary(keys.len(), &found)).ok();
+            }
+        }
+        Failure::last_of(unreadable)?;
+        found.iter().all(|(_, diagnostic)| diagnostic.severity != Severity::Error).then_some(()).ok_or(Failure::Program)
+    }
+}
+
+fn summary(files: usize, found: &[(Symbol, Diagnostic)]) -> String {
+    let count = |wanted: &[Severity]| found.iter().filter(|(_, diagnostic)| wanted.contains(&diagnostic.severity)).count();
+    let counts = [(files, "file"), (count(&[Severity::Error]), "error"), (count(&[Severity::Warning]), "warning"), (count(&[Severity::Information, Severity::Hint]), "note")];
+    let [files, errors, warnings, notes] = counts.map(|(count, noun)| super::counted(count, noun));
+    format!("Checked {files}: {errors}, {warnings}, {notes}")
+}
