@@ -5,6 +5,7 @@ mod completions;
 mod explain;
 mod fmt;
 mod fuse;
+mod lsp;
 mod run;
 
 use clap::{Parser, Subcommand};
@@ -35,6 +36,7 @@ enum Command {
     Fuse(fuse::Arguments),
     Explain(explain::Arguments),
     Fmt(fmt::Arguments),
+    Lsp(lsp::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -46,6 +48,7 @@ impl Arguments {
             Command::Fuse(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
             Command::Fmt(arguments) => arguments.run(),
+            Command::Lsp(arguments) => arguments.run(),
             Command::Completions(arguments) => arguments.run(),
         }
     }

@@ -4,6 +4,8 @@
 mod commands;
 mod failure;
 mod files;
+mod lines;
+mod lsp;
 mod project;
 mod report;
 mod threads;

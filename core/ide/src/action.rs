@@ -15,10 +15,8 @@ pub struct Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ActionKind {
     QuickFix,
-    /// A fusion of one pipeline or one function.
+    /// A fusion that fixes no diagnostic.
     Fuse,
-    /// Every fusion in a file.
-    FuseFile,
 }
 
 impl Action {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use treeless_ir::{Global, Origin, Symbol};
-use treeless_semantics::{Checked, Database, Db, Mention, Outline, Scope, Unit, View, checked, outline};
+use treeless_semantics::{Checked, Database, Db, Entity, Mention, Outline, Scope, Unit, View, checked, outline};
 use treeless_syntax::{ItemTree, Parse, Span, SyntaxKind, TextRange, TextSize};
 
 use crate::Location;
@@ -104,6 +104,14 @@ impl<'db> File<'db> {
         mentions.sort_by_key(|mention| mention.token);
         mentions.dedup_by_key(|mention| mention.token);
         mentions
+    }
+
+    /// What the name in an `infix` item goes on to mean, and any other entity as it is.
+    pub fn meaning(self, entity: Entity) -> Entity {
+        let Entity::Operator(id) = entity else { return entity };
+        let scope = outline(self.db, id.module).last_scope();
+        let value = scope.value(id.name).map(|value| value.entity());
+        value.or_else(|| Some(Entity::Type(scope.ty(id.name)?.id))).filter(|meant| meant.global() == Some(id)).unwrap_or(entity)
     }
 
     pub fn mention_at(self, offset: TextSize) -> Option<Mention> {

@@ -13,7 +13,7 @@ mod words;
 
 use std::sync::Arc;
 
-use treeless_fusion::{Site, sites};
+use treeless_fusion::{Facts, Site, sites};
 use treeless_ir::Function;
 use treeless_semantics::{Unit, UnitKind};
 use treeless_syntax::TextRange;
@@ -56,6 +56,13 @@ impl<'db> Pipeline<'db> {
             all.sort_by_key(|pipeline| pipeline.range.len());
         }
         all
+    }
+
+    /// Whether it takes apart what its own function gives.
+    pub fn is_own_recursion(&self) -> bool {
+        let annotation = |id| self.knowledge().annotation(id);
+        let producers = self.site.links.iter().filter_map(|link| annotation(link.producer.function?));
+        annotation(self.unit.id).is_some_and(|own| producers.into_iter().any(|producer| producer.shares_group_with(&own)))
     }
 
     pub fn knowledge(&self) -> Knowledge<'db> {

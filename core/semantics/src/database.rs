@@ -147,6 +147,11 @@ impl Database {
         files.map(|(module, file)| (module, file.exists(self))).collect()
     }
 
+    /// `None` if there is no such file.
+    pub fn text(&self, module: Symbol) -> Option<&str> {
+        self.file(module).exists(self).then(|| self.parse(module).text())
+    }
+
     /// `None` deletes the file.
     pub fn set_text(&mut self, module: Symbol, text: Option<&str>) {
         let Some(file) = self.known(module) else {

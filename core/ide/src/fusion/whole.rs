@@ -11,7 +11,7 @@ use treeless_syntax::TextSize;
 
 use super::Pipeline;
 use super::actions::bugs;
-use super::candidates::{Candidate, Options};
+use super::candidates::{Attempt, Candidate, Options};
 use super::findings::findings;
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
@@ -62,6 +62,14 @@ pub fn count_fusible(db: &dyn Db, file: Symbol, extent: Extent) -> usize {
     units.into_iter().flat_map(|unit| findings(db, unit)).filter(|finding| finding.can_fuse).count()
 }
 
+/// Whether [`fuse_all`] would change anything. It stops at the first fusion that pays.
+pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
+    const MOST_TRIED: usize = 16;
+    let file = File::new(db, file);
+    let promising = units_in(file, extent).into_iter().filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
+    promising.take(MOST_TRIED).any(|unit| !choose(file, unit.id.name, extent, Options::default()).0.is_empty())
+}
+
 /// `progress` is told how many functions are done, and how many are known to need looking at.
 pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, progress: &(dyn Fn(usize, usize) + Sync)) -> Fused {
     let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent).iter().map(|unit| unit.id.name).collect();
@@ -71,7 +79,7 @@ pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, pro
         let current = copy.as_ref().unwrap_or(db);
         total += wanted.len();
         let choices = map_on_cores(current, &wanted, 4, |db, name| {
-            let found = choose(File::new(db, id), *name, options);
+            let found = choose(File::new(db, id), *name, extent, options);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
             found
         });
@@ -101,8 +109,9 @@ pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
     }
 }
 
-/// For each equation of a unit, its outermost site that can be fused.
-fn choose(file: File, name: Symbol, options: Options) -> (Vec<Choice>, Vec<String>) {
+/// For each equation of a unit, its outermost site that can be fused. To give a function's own
+/// recursion an accumulator is to write it anew, which is done only if that function is asked for.
+fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> (Vec<Choice>, Vec<String>) {
     let (mut choices, mut found_bugs) = (Vec::<Choice>::new(), Vec::new());
     for pipeline in file.outline.unit(name).map(|unit| Pipeline::all_in(file, unit)).unwrap_or_default() {
         if choices.last().is_some_and(|choice| choice.site.equation == pipeline.site.equation) {
@@ -110,7 +119,8 @@ fn choose(file: File, name: Symbol, options: Options) -> (Vec<Choice>, Vec<Strin
         }
         let attempts = pipeline.attempts(options, false);
         found_bugs.extend(bugs(&pipeline, &attempts));
-        let best = attempts.into_iter().next().and_then(|attempt| attempt.result.ok());
+        let is_wanted = |attempt: &Attempt| extent != Extent::File || attempt.method != Method::Accumulate || !pipeline.is_own_recursion();
+        let best = attempts.into_iter().find(is_wanted).and_then(|attempt| attempt.result.ok());
         choices.extend(best.map(|candidate| Choice { site: pipeline.site, candidate }));
     }
     (choices, found_bugs)

@@ -1,0 +1,137 @@
+//! Byte offsets to lines and columns, and back. A line ends at LF, CRLF or CR.
+
+use lsp_types::{Position, Range};
+use treeless_syntax::{TextRange, TextSize};
+
+/// What a column counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Unit {
+    Byte,
+    #[default]
+    Utf16,
+    Character,
+}
+
+pub struct Lines<'a> {
+    text: &'a str,
+    unit: Unit,
+    starts: Vec<u32>,
+    /// For each character of more bytes than units: where it ends, and the surplus of bytes up to
+    /// there. With these a position is found in logarithmic time, however long its line.
+    wide: Vec<(u32, u32)>,
+}
+
+impl Unit {
+    /// How many of `chars` lie before `column`. It stops at a line end, and splits no character.
+    pub fn before(self, column: u32, chars: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
+        let mut width = 0;
+        chars.take_while(move |&c| {
+            width += self.width(c);
+            width <= column as usize && !matches!(c, '\n' | '\r')
+        })
+    }
+
+    fn width(self, c: char) -> usize {
+        match self {
+            Unit::Byte => c.len_utf8(),
+            Unit::Utf16 => c.len_utf16(),
+            Unit::Character => 1,
+        }
+    }
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str, unit: Unit) -> Lines<'a> {
+        let bytes = text.as_bytes();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+        let ends = ends.filter(|&at| bytes.get(at..at + 2) != Some(b"\r\n"));
+        let starts = std::iter::once(0).chain(ends.map(|at| at as u32 + 1));
+        let mut wide = Vec::new();
+        if unit != Unit::Byte && !text.is_ascii() {
+            let mut surplus = 0;
+            for (at, c) in text.char_indices().filter(|(_, c)| !c.is_ascii()) {
+                surplus += (c.len_utf8() - unit.width(c)) as u32;
+                wide.push(((at + c.len_utf8()) as u32, surplus));
+            }
+        }
+        Lines {
+            text,
+            unit,
+            starts: starts.collect(),
+            wide,
+        }
+    }
+
+    pub fn line_of(&self, offset: TextSize) -> u32 {
+        self.starts.partition_point(|&start| start <= offset.into()) as u32 - 1
+    }
+
+    /// The text of a line, without its end.
+    pub fn line(&self, line: u32) -> &'a str {
+        let range = TextRange::new(self.start_of(line), self.start_of(line.saturating_add(1)));
+        self.text[range].trim_end_matches(['\n', '\r'])
+    }
+
+    /// For a line past the last, the end of the text.
+    pub fn start_of(&self, line: u32) -> TextSize {
+        let start = self.starts.get(line as usize);
+        start.map_or(TextSize::of(self.text), |&start| start.into())
+    }
+
+    pub fn position(&self, offset: TextSize) -> Position {
+        let line = self.line_of(offset);
+        let column = self.units_before(offset) - self.units_before(self.start_of(line));
+        Position::new(line, column)
+    }
+
+    pub fn range(&self, range: TextRange) -> Range {
+        Range::new(self.position(range.start()), self.position(range.end()))
+    }
+
+    /// A position past the end of its line, or of the text, means that end.
+    pub fn offset(&self, position: Position) -> TextSize {
+        let chars = self.line(position.line).chars();
+        let before = self.unit.before(position.character, chars);
+        self.start_of(position.line) + before.map(TextSize::of).sum::<TextSize>()
+    }
+
+    pub fn text_range(&self, range: Range) -> TextRange {
+        let [start, end] = [range.start, range.end].map(|position| self.offset(position));
+        TextRange::new(start.min(end), start.max(end))
+    }
+
+    fn units_before(&self, offset: TextSize) -> u32 {
+        let offset = u32::from(offset);
+        let count = self.wide.partition_point(|&(end, _)| end <= offset);
+        let last = count.checked_sub(1).and_then(|last| self.wide.get(last));
+        offset - last.map_or(0, |&(_, surplus)| surplus)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_lf_and_cr_end_a_line() {
+        let lines = Lines::new("a\nb\r\nc\rd\x0c\u{2028}e", Unit::Utf16);
+        let texts = [0, 1, 2, 3, 4].map(|line| lines.line(line));
+        assert_eq!(texts, ["a", "b", "c", "d\x0c\u{2028}e", ""]);
+    }
+
+    #[test]
+    fn columns_count_the_agreed_unit() {
+        for (unit, column) in [(Unit::Byte, 6), (Unit::Utf16, 3), (Unit::Character, 2)] {
+            let lines = Lines::new("é\né😀x", unit);
+            assert_eq!(lines.position(9.into()), Position::new(1, column));
+            assert_eq!(lines.offset(Position::new(1, column)), 9.into());
+        }
+    }
+
+    #[test]
+    fn positions_are_clamped_to_a_character_a_line_and_the_text() {
+        let lines = Lines::new("😀\r\nb", Unit::Utf16);
+        let offset = |line, column| u32::from(lines.offset(Position::new(line, column)));
+        assert_eq!([offset(0, 1), offset(0, 99), offset(u32::MAX, 0)], [0, 4, 7]);
+    }
+}

@@ -1,0 +1,55 @@
+//! The language server. A notification changes the [`state::State`] at once, and a request is
+//! answered from a [`snapshot::Snapshot`] on another thread, which the next change cancels.
+
+mod actions;
+mod capabilities;
+mod commands;
+mod convert;
+mod diagnostics;
+mod document;
+mod frames;
+mod fusion;
+mod handlers;
+mod navigation;
+mod reading;
+mod settings;
+mod snapshot;
+mod state;
+mod transport;
+mod uris;
+mod writing;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::{Client, LspService};
+
+use self::snapshot::Snapshot;
+use self::state::State;
+
+#[derive(Clone)]
+struct Server {
+    client: Client,
+    state: Arc<Mutex<State>>,
+}
+
+/// Returns whether `shutdown` came before the end.
+pub async fn serve() -> bool {
+    let (service, socket) = LspService::build(|client| Server { client, state: Arc::default() })
+        .custom_method("treeless/preview", Server::preview)
+        .custom_method("treeless/derivation", Server::derivation)
+        .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+        .finish();
+    transport::serve(service, socket).await
+}
+
+impl Server {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The snapshot is taken at once. Dropping the future stops the work.
+    fn answer<P: Send + 'static, R: Send + 'static>(&self, params: P, handler: fn(&Snapshot, &P) -> Result<R>) -> impl Future<Output = Result<R>> + use<P, R> {
+        self.state().snapshot().work(move |snapshot| handler(snapshot, &params))
+    }
+}

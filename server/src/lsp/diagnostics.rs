@@ -1,0 +1,103 @@
+//! Publishes diagnostics. Starting anew stops the work before it, which then sends nothing more.
+//! So what is sent is never older than what was sent before.
+
+use std::hash::BuildHasher;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use lsp_types::notification::PublishDiagnostics;
+use lsp_types::*;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use treeless_ide::{Severity, Symbol};
+use treeless_semantics::Stop;
+
+use super::convert::Locator;
+use super::frames::Frame;
+use super::snapshot::Snapshot;
+
+#[derive(Default)]
+pub struct Publisher {
+    current: Stop,
+    sent: Sent,
+}
+
+/// For each document, a hash of the last message.
+#[derive(Clone, Default)]
+struct Sent(Arc<Mutex<FxHashMap<Symbol, u64>>>);
+
+impl Sent {
+    fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, u64>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Publisher {
+    pub fn start(&mut self, snapshot: Snapshot, first: Option<Symbol>) {
+        std::mem::replace(&mut self.current, Stop::clone(&snapshot.stop)).raise();
+        let sent = self.sent.clone();
+        tokio::task::spawn_blocking(move || {
+            let others = snapshot.context.open.keys().copied().filter(|file| Some(*file) != first);
+            for file in first.into_iter().chain(others).take_while(|_| !snapshot.stop.is_raised()) {
+                let Ok(Some(frame)) = snapshot.attempt(&|snapshot| Ok(message(snapshot, file))) else { continue };
+                let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), sent.lock());
+                if !snapshot.stop.is_raised() && sent.insert(file, hash) != Some(hash) {
+                    frame.send();
+                }
+            }
+        });
+    }
+
+    /// Has the next diagnostics of `file` sent, even if they are the same as the last.
+    pub fn forget(&self, file: Symbol) {
+        self.current.raise();
+        self.sent.lock().remove(&file);
+    }
+
+    pub fn clear(&self, file: Symbol, uri: Url) {
+        self.forget(file);
+        Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(uri, Vec::new(), None)).send();
+    }
+}
+
+fn message(snapshot: &Snapshot, file: Symbol) -> Option<Frame> {
+    let mut converter = Converter::new(snapshot, file);
+    let diagnostics = treeless_ide::diagnostics(&snapshot.db, file).iter().filter_map(|diagnostic| converter.diagnostic(diagnostic)).collect();
+    Some(Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(snapshot.uri(file)?, diagnostics, snapshot.version(file))))
+}
+
+pub struct Converter<'a> {
+    snapshot: &'a Snapshot,
+    file: Symbol,
+    locator: Locator<'a>,
+    shows_related: bool,
+}
+
+impl<'a> Converter<'a> {
+    pub fn new(snapshot: &'a Snapshot, file: Symbol) -> Converter<'a> {
+        Converter { snapshot, file, locator: Locator::new(snapshot), shows_related: snapshot.has("/textDocument/publishDiagnostics/relatedInformation") }
+    }
+
+    /// `None` if the settings turn it off.
+    pub fn diagnostic(&mut self, diagnostic: &treeless_ide::Diagnostic) -> Option<Diagnostic> {
+        let severity = match self.snapshot.context.settings.severity_of(diagnostic)? {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Information => DiagnosticSeverity::INFORMATION,
+            Severity::Hint => DiagnosticSeverity::HINT,
+        };
+        let mut message = diagnostic.message.clone();
+        diagnostic.notes.iter().for_each(|note| message.extend(["\n", note]));
+        diagnostic.help.iter().for_each(|help| message.extend(["\nhelp: ", help]));
+        let related = diagnostic.related.iter().filter(|_| self.shows_related);
+        let related = related.filter_map(|related| Some(DiagnosticRelatedInformation { location: self.locator.location(related.location)?, message: related.label.clone() }));
+        let related: Vec<DiagnosticRelatedInformation> = related.collect();
+        Some(Diagnostic {
+            range: self.locator.lines(self.file).range(diagnostic.range),
+            severity: Some(severity),
+            code: Some(NumberOrString::String(diagnostic.code.to_owned())),
+            source: Some("treeless".to_owned()),
+            message,
+            related_information: Some(related).filter(|related| !related.is_empty()),
+            ..Diagnostic::default()
+        })
+    }
+}
