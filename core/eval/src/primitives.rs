@@ -77,7 +77,8 @@ fn unary(primitive: Primitive) -> Option<fn(f64) -> f64> {
         Tanh => f64::tanh,
         Asinh => libm::asinh,
         Acosh => libm::acosh,
-        Atanh => libm::atanh,
+        // The sign of the NaN is that of C's library, and shows when it is printed.
+        Atanh => |x| if x.abs() > 1.0 { -f64::NAN } else { libm::atanh(x) },
         _ => return None,
     })
 }

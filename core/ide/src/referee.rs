@@ -55,7 +55,7 @@ impl Saving {
             let percent = 100 * before.saturating_sub(after) / before.max(1);
             (percent > 0).then(|| format!("{percent}% {words}"))
         };
-        let parts = [share(self.before.heap(), self.after.heap(), "less heap"), share(self.before.steps, self.after.steps, "fewer steps")];
+        let parts = [share(self.before.heap(), self.after.heap(), "less heap").or_else(|| share(self.before.cells, self.after.cells, "fewer cells")), share(self.before.steps, self.after.steps, "fewer steps")];
         parts.into_iter().flatten().reduce(|heap, steps| format!("{heap}, {steps}"))
     }
 }
@@ -81,7 +81,7 @@ impl<'db> Referee<'db> {
         let patch = Patch::new(self.view, &edits).map_err(Objection::IllTyped)?;
         let function = patch.function(self.id).ok_or_else(|| Objection::IllTyped(String::new()))?;
         let mut machine = Machine::new(&patch, &Sealed, Limits { fuel: self.fuel, memory: MEMORY });
-        let mut saving = Saving::default();
+        let (mut saving, mut runs) = (Saving::default(), 0);
         for (inputs, old) in self.trials.iter().filter(|(inputs, _)| !rests_on_a_law || inputs.flavour != Flavour::Fractional) {
             let has_value = old.is_finished && !old.has_failure();
             machine.limits.fuel = if has_value { 8 * self.fuel } else { self.fuel };
@@ -92,9 +92,12 @@ impl<'db> Referee<'db> {
             if has_value && inputs.flavour == Flavour::Plain {
                 saving.before += old.cost;
                 saving.after += new.cost;
+                runs += 1;
             }
         }
-        if saving.after.steps > saving.before.steps || saving.after.heap() > saving.before.heap() {
+        // Where each cell gives way to a thunk, the first accumulator is one thunk more.
+        let allowance = if saving.after.cells + runs < saving.before.cells { runs } else { 0 };
+        if saving.after.steps > saving.before.steps || saving.after.heap() > saving.before.heap() + allowance {
             return Err(Objection::Dearer(saving));
         }
         Ok((saving.before != saving.after).then_some(saving))

@@ -8,11 +8,11 @@ mod parameters;
 mod patterns;
 mod types;
 
-use treeless_ir::{Equation, Expr, Global, Kind, Shape, Symbol, Type, Var, equations_of};
+use treeless_ir::{Equation, Expr, Global, Kind, Primitive, Shape, Symbol, Type, Var, equations_of};
 
 use crate::shared::occurrence::Occurrences;
 use crate::shared::simplify::{Aim, replace};
-use crate::shared::term::MADE;
+use crate::shared::term::{MADE, as_call};
 use crate::shared::workspace::Workspace;
 use crate::{Declined, Link, Method, Request};
 
@@ -76,6 +76,10 @@ pub(crate) fn finish(
 ) -> Result<Fusion, Declined> {
     if hidden::copy(workspace, &mut term, request)? {
         term = tidy(workspace, term);
+    }
+    let only_loops = |id: &Global| workspace.definition(*id).is_some_and(|found| as_call(&found.body).is_some_and(|(callee, _)| callee == *id));
+    if workspace.made.iter().any(only_loops) {
+        return Err(Declined::OnlyLoops);
     }
     term = workspace.simplify(term, Aim::Read);
     patterns::order_parameters(workspace, &mut term);
@@ -145,13 +149,14 @@ impl Replacement {
 
 fn new_function(workspace: &Workspace, id: Global, ty: Type) -> Option<NewFunction> {
     let definition = workspace.definition(id)?;
-    let parameters: Vec<Var> = definition
+    let mut parameters: Vec<Var> = definition
         .parameters
         .iter()
         .map(|var| named(workspace, *var))
         .collect();
     let mut body = definition.body.clone();
     as_source(workspace, &mut body);
+    rename_accumulators(&mut parameters, &mut body, &ty);
     let equations = equations_of(&shapes_of_made(parameters.len()), &parameters, &body);
     Some(NewFunction {
         id,
@@ -170,6 +175,7 @@ fn shapes_of_made(arity: usize) -> Vec<Shape> {
 
 fn as_source(workspace: &Workspace, expr: &mut Expr) {
     workspace.lower_arity(expr);
+    add_literals(expr);
     expr.visit_mut(&mut |part| {
         part.origin = Default::default();
         part.for_each_binder_mut(|var| *var = named(workspace, *var));
@@ -177,6 +183,34 @@ fn as_source(workspace: &Workspace, expr: &mut Expr) {
             *var = named(workspace, *var);
         }
     });
+}
+
+/// Writes `1 + 0` as `1`. The sum of two whole literals is the very double that a run would compute.
+fn add_literals(expr: &mut Expr) {
+    expr.children_mut().for_each(add_literals);
+    if let Kind::Primitive(Primitive::Add, operands) = &expr.kind
+        && let [Kind::Num(left), Kind::Num(right)] = operands.iter().map(|operand| &operand.kind).collect::<Vec<_>>()[..]
+        && left.0.fract() == 0.0
+        && right.0.fract() == 0.0
+    {
+        *expr = Expr::num(left.0 + right.0);
+    }
+}
+
+/// A list that has become a number should not go on being called `xs`.
+fn rename_accumulators(parameters: &mut [Var], body: &mut Expr, ty: &Type) {
+    let mut rest = ty.as_function().map(|(argument, _)| argument);
+    let count = parameters.len();
+    for (index, var) in parameters.iter_mut().enumerate() {
+        let halves = rest.and_then(Type::as_pair).filter(|_| index + 1 < count);
+        let own = halves.map(|(first, _)| first).or(rest);
+        rest = halves.map(|(_, others)| others);
+        let names_list = var.name == "rest" || var.name.get(1..).is_some_and(|ending| ending.trim_end_matches('\'') == "s");
+        if names_list && own.is_some_and(|own| *own == Type::num() || *own == Type::bool()) {
+            let renamed = Var { name: "acc".into(), ..*var };
+            replace(body, std::mem::replace(var, renamed), &mut || renamed.into());
+        }
+    }
 }
 
 /// Only variables that fusion has made get a name here. Those of the site are known by their text.

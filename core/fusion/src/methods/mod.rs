@@ -66,6 +66,8 @@ pub enum Declined {
     Grows(Global),
     /// Only the first cells would go.
     OnlyPeels,
+    /// A new function would do nothing but call itself.
+    OnlyLoops,
     TooLarge,
     NotStrict(Global),
     /// The consumer never meets the producer's recursive call.

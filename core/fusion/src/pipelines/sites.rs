@@ -4,7 +4,7 @@
 //! site is what the user wrote: the least expression that has those links by itself. Its parts that
 //! have nothing to do with the pipeline become holes, and keep their text.
 
-use treeless_ir::{Expr, Function, Kind, Origin, Pattern, Supply, Var};
+use treeless_ir::{Expr, Function, Global, Kind, Origin, Pattern, Supply, Var};
 
 use super::links::{Link, pipelines};
 use crate::Facts;
@@ -212,12 +212,21 @@ impl Cutter<'_> {
         hole.into()
     }
 
+    /// Whether the type of `id` has more arguments than its equations.
+    fn takes_more(&self, id: Global) -> bool {
+        self.workspace.facts.function(id).is_some_and(|function| {
+            let arity = function.shapes.len();
+            self.workspace.arrows(&function.ty, arity + 1) > arity
+        })
+    }
+
     /// Whether `term` may be a function or a dictionary, which fusion has to see.
     fn holds_function(&self, term: &Expr) -> bool {
         match &under_bindings(term).kind {
             Kind::Lambda(..) => true,
             Kind::Apply(function, _) => self.holds_function(function),
             Kind::Con(_, fields) => fields.iter().any(|field| self.holds_function(field)),
+            Kind::Call(id, _) if self.takes_more(*id) => true,
             Kind::Call(id, arguments) => self.workspace.annotation(*id).is_some_and(|callee| {
                 callee.gives_function
                     || callee.is_combinator

@@ -25,7 +25,7 @@ impl Configuration {
         let own = part
             .as_var()
             .map(|var| var.name)
-            .filter(|own| !own.is_empty());
+            .filter(|own| !own.is_empty() && (name.is_empty() || self.parameters.iter().all(|other| other.name != *own)));
         let var = supply.named(own.unwrap_or(name));
         self.parameters.push(var);
         self.arguments.push(part.clone());

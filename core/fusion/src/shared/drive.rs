@@ -8,7 +8,8 @@
 use treeless_ir::{Expr, Global, Kind};
 
 use super::laws::Laws;
-use super::term::as_call;
+use super::producers::sources;
+use super::term::{MADE, as_call};
 use super::unfolding::Unfolder;
 use super::workspace::Workspace;
 use crate::finish::tidy;
@@ -96,7 +97,7 @@ pub fn drive(
             .transform(start)
             .and_then(|fused| {
                 let fused = tidy(&mut trial, fused);
-                if new_size(workspace, &trial, &fused) > budget(&trial, size) {
+                if is_over_budget(&workspace.made, &trial, &fused, size) {
                     Err(Stop::TooLarge)
                 } else {
                     Ok(fused)
@@ -120,28 +121,13 @@ pub fn drive(
     }
 }
 
-/// Fusion may write out half as much again as it has read.
-fn budget(workspace: &Workspace, site_size: usize) -> usize {
-    let bodies = workspace
-        .unfolded
-        .iter()
-        .filter_map(|id| workspace.definition(*id));
-    let read: usize = bodies
-        .map(|definition| definition.body.size() + NODES_OF_A_FUNCTION / 2)
-        .sum();
-    LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
-}
-
-fn new_size(before: &Workspace, after: &Workspace, term: &Expr) -> usize {
-    let made = after
-        .reachable(term)
-        .into_iter()
-        .filter(|id| !before.made.contains(id));
-    let bodies = made.filter_map(|id| after.definition(id));
-    term.size()
-        + bodies
-            .map(|definition| definition.body.size() + NODES_OF_A_FUNCTION)
-            .sum::<usize>()
+/// Fusion may write out half as much again as it has read. `older` were made before it began.
+pub fn is_over_budget(older: &[Global], workspace: &Workspace, term: &Expr, site_size: usize) -> bool {
+    let is_new = |id: &Global| id.module == MADE && !older.contains(id);
+    let size = |id: Global, overhead: usize| workspace.definition(id).map_or(0, |definition| definition.body.size() + overhead);
+    let read: usize = workspace.unfolded.iter().filter(|id| !is_new(id)).map(|id| size(*id, NODES_OF_A_FUNCTION / 2)).sum();
+    let written: usize = workspace.reachable(term).into_iter().filter(is_new).map(|id| size(id, NODES_OF_A_FUNCTION)).sum();
+    term.size() + written > LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
 }
 
 /// Whether cells go in a loop or with the last call of their producer. To take off the first cell
@@ -162,7 +148,14 @@ fn is_worthwhile(before: &Workspace, after: &Workspace, term: &Expr) -> bool {
         .callees()
         .into_iter()
         .chain(made.iter().flat_map(|id| after.callees(*id)));
+    // A new function that is itself fed by the same producer is the old pipeline over again.
+    let starts_over = |call: &Expr| {
+        let is_fed = |argument: &Expr| sources(argument).into_iter().filter_map(as_call).any(|(id, _)| is_left_over(id));
+        as_call(call).is_some_and(|(id, arguments)| made.contains(&id) && arguments.iter().any(is_fed))
+    };
+    let mut bodies = made.iter().filter_map(|id| after.definition(*id));
     after.removed.len() > before.removed.len()
+        && !bodies.any(|definition| definition.body.any(starts_over))
         && (after.groups(&made).iter().any(|group| group.is_recursive)
             || !callees.any(is_left_over))
 }

@@ -6,6 +6,7 @@
 
 use treeless_ir::{Expr, Global, Kind, Var};
 
+use super::drive::is_over_budget;
 use super::producers::sources;
 use super::simplify::Aim;
 use super::term::{as_call, at_path_mut, has_tails, is_bulky, is_structure, variables};
@@ -103,11 +104,13 @@ pub fn fuse_pairwise(
 ) -> Result<Expr, Declined> {
     let mut search = Search {
         rule,
+        older: workspace.made.clone(),
         refusal: None,
         fused: 0,
         tries_left: MOST_TRIES,
     };
     let result = search.term(workspace, term.clone());
+    workspace.is_cut_short |= search.refusal == Some(Declined::TooLarge);
     if search.fused > 0 {
         Ok(result)
     } else {
@@ -175,6 +178,7 @@ pub fn calls_group_of(workspace: &Workspace, call: &Expr, first: Global) -> bool
 
 struct Search<'s, 'r> {
     rule: &'s mut Rule<'r>,
+    older: Vec<Global>,
     refusal: Option<Declined>,
     fused: usize,
     tries_left: usize,
@@ -214,6 +218,10 @@ impl Search<'_, '_> {
         let call = workspace.plug(&consumer, &[index], producer);
         let made = workspace.made.len();
         match (self.rule)(workspace, &call, Pair::at(&call, index)?) {
+            Ok(result) if is_over_budget(&self.older, workspace, &result, call.size()) => {
+                self.refusal = Some(Declined::TooLarge);
+                None
+            }
             Ok(result) => {
                 self.fused += 1;
                 let made: Vec<Global> = workspace.made.iter().skip(made).copied().collect();

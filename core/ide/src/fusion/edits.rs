@@ -19,7 +19,7 @@ type Names = FxHashMap<Global, Symbol>;
 pub(super) fn edits(pipeline: &Pipeline, fusion: &Fusion, names: &Names) -> Result<Vec<Edit>, Symbol> {
     let writer = Writer { pipeline, names, line_end: line_end_at(pipeline.file.parse.text(), pipeline.range.start()) };
     let replacement = match &fusion.replacement {
-        Replacement::Expression(term) => writer.expression(term)?,
+        Replacement::Expression(term) => writer.within_margin(writer.expression(term)?),
         Replacement::Equations(equations) => {
             let (range, vocabulary) = (pipeline.file.item_range(pipeline.item), writer.vocabulary(pipeline.item, &[]));
             let mut printer = Printer::new(&vocabulary);
@@ -110,6 +110,19 @@ impl<'a> Writer<'a> {
         let (before, after) = (file.text(TextRange::up_to(range.start())), file.parse.text().get(range.end().into()..).unwrap_or_default());
         let gap = |neighbour: Option<char>| if neighbour.is_some_and(|c| !c.is_whitespace() && !"()[],;".contains(c)) { " " } else { "" };
         Ok(Edit::replace(*range, format!("{}{comments}{}{}", gap(before.chars().next_back()), new.at(needed), gap(after.chars().next()))))
+    }
+
+    /// Lays the whole item out anew, if `edit` touches all of its lines and makes one too long.
+    fn within_margin(&self, edit: Edit) -> Edit {
+        const MARGIN: usize = 100;
+        let (file, item) = (self.pipeline.file, self.pipeline.file.item_range(self.pipeline.item));
+        let [before, after] = [TextRange::new(item.start(), edit.range.start()), TextRange::new(edit.range.end(), item.end())].map(|side| file.text(side));
+        let whole = format!("{before}{}{after}", edit.text);
+        let is_plain = !whole.contains(['\n', '\r']);
+        match is_plain && whole.chars().count() > MARGIN {
+            true => Edit::replace(item, formatted(&whole).trim_end().replace('\n', &self.new_line(item.start()))),
+            false => edit,
+        }
     }
 
     /// The comments in `range`, but for those in the parts that are `kept`.

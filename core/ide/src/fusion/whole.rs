@@ -3,7 +3,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::Method;
 use treeless_ir::{Global, Symbol};
 use treeless_semantics::{Database, Db, Unit, UnitKind};
@@ -16,8 +16,10 @@ use super::findings::findings;
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
 
-/// Each round removes a structure or ends the work, so this is only a guard.
+/// A round fuses one site of each equation.
 const MOST_ROUNDS: usize = 64;
+/// A new function is fused in its turn, and so are those that come of it, but only this far.
+const MOST_GENERATIONS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -73,6 +75,7 @@ pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
 /// `progress` is told how many functions are done, and how many are known to need looking at.
 pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, progress: &(dyn Fn(usize, usize) + Sync)) -> Fused {
     let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent).iter().map(|unit| unit.id.name).collect();
+    let mut generations: FxHashMap<Symbol, u32> = wanted.iter().map(|name| (*name, 0)).collect();
     let mut fused = Fused { text: db.parse(id).text().to_owned(), ..Fused::default() };
     let (done, mut total, mut copy) = (AtomicUsize::new(0), 0, None);
     for _ in 0..MOST_ROUNDS {
@@ -86,7 +89,11 @@ pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, pro
         let mut round = Round::default();
         for (name, (choices, bugs)) in std::iter::zip(&wanted, choices) {
             fused.bugs.extend(bugs);
-            choices.into_iter().for_each(|choice| round.take(File::new(current, id), *name, choice, &mut fused.changes));
+            let next = generations.get(name).map_or(0, |generation| generation + 1);
+            for choice in choices {
+                let added = round.take(File::new(current, id), *name, choice, &mut fused.changes);
+                generations.extend(added.into_iter().filter(|_| next <= MOST_GENERATIONS).map(|name| (name, next)));
+            }
         }
         if round.edits.is_empty() {
             break;
@@ -94,8 +101,7 @@ pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, pro
         fused.text = Edit::apply(&fused.text, &round.edits);
         let copy = copy.get_or_insert_with(|| db.detached());
         copy.set_text(id, Some(&fused.text));
-        let known: FxHashSet<Symbol> = wanted.iter().copied().chain(round.names).collect();
-        wanted = File::new(copy, id).outline.units.iter().map(|unit| unit.id.name).filter(|name| known.contains(name)).collect();
+        wanted = File::new(copy, id).outline.units.iter().map(|unit| unit.id.name).filter(|name| generations.contains_key(name)).collect();
     }
     fused.bugs.sort();
     fused.bugs.dedup();
@@ -137,15 +143,15 @@ struct Round {
 }
 
 impl Round {
-    /// A choice that is left out is made again in the next round, in the light of this one.
-    fn take(&mut self, file: File, name: Symbol, Choice { site, candidate }: Choice, changes: &mut Vec<Change>) {
-        let Some(pipeline) = file.outline.unit(name).and_then(|unit| Pipeline::at(file, unit, site)) else { return };
+    /// Returns the functions that it adds. A choice that is left out is made again in the next round, in the light of this one.
+    fn take(&mut self, file: File, name: Symbol, Choice { site, candidate }: Choice, changes: &mut Vec<Change>) -> Vec<Symbol> {
+        let Some(pipeline) = file.outline.unit(name).and_then(|unit| Pipeline::at(file, unit, site)) else { return Vec::new() };
         let is_copy = matches!(candidate.edits.as_slice(), [functions, _] if !self.texts.insert(functions.text.clone()));
         // Specialising bottom-up lets an instance use those below it.
         let waits = candidate.fusion.methods.contains(&Method::Generic) && pipeline.site.term.callees().iter().any(|id| self.changed.contains(id));
-        let Some((edits, names)) = pipeline.edits(&candidate.fusion, &self.names).ok().filter(|_| !is_copy && !waits) else { return };
+        let Some((edits, names)) = pipeline.edits(&candidate.fusion, &self.names).ok().filter(|_| !is_copy && !waits) else { return Vec::new() };
         self.edits.extend(edits);
-        self.names.extend(names);
+        self.names.extend(&names);
         self.changed.insert(pipeline.unit.id);
         changes.push(Change {
             function: pipeline.unit.declaration.map(|_| name),
@@ -153,5 +159,6 @@ impl Round {
             methods: candidate.fusion.methods,
             saving: candidate.saving,
         });
+        names
     }
 }

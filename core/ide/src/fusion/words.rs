@@ -81,6 +81,7 @@ pub(super) fn declined(declined: Declined) -> String {
         Declined::UnsafeProducer(id) => format!("{} consumes its own recursive call, so unfolding it would not end", quoted(id)),
         Declined::Grows(id) => format!("the argument of {} grows at each unfolding", quoted(id)),
         Declined::OnlyPeels => "only the first cells would go".to_owned(),
+        Declined::OnlyLoops => "the result would do nothing but loop".to_owned(),
         Declined::TooLarge => "the result would be over the budget on size".to_owned(),
         Declined::NotStrict(id) => format!("{} does not always need its argument", quoted(id)),
         Declined::NoFixedPoint(id) => format!("the consumer never meets the recursive call of {}", quoted(id)),

@@ -1,0 +1,11 @@
+//! Tests of fusion and of the editor's features, on small programs.
+#![cfg(test)]
+
+mod diagnostics;
+mod evaluation;
+mod features;
+mod fixture;
+mod incremental;
+mod properties;
+mod random_programs;
+mod snapshots;

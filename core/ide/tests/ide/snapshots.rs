@@ -1,0 +1,138 @@
+//! Fusions, before and after. Each is also run, and fused again.
+
+use expect_test::{Expect, expect};
+use treeless_ide::Method;
+
+use crate::fixture::Fixture;
+
+const PRELUDE: &str = "uses lists, range;
+dec double : list num -> list num;
+--- double [] <= [];
+--- double(x :: xs) <= (2 * x) :: double xs;
+data tree alpha == Leaf alpha ++ Fork(tree alpha # tree alpha);
+dec leaves : tree alpha -> list alpha;
+--- leaves(Leaf x) <= [x];
+--- leaves(Fork(l, r)) <= leaves l <> leaves r;
+";
+
+const SHELF: &str = "abstype bag; dec fill : num -> bag; dec spill : bag -> list num; dec scaled : list num -> list num;
+private; type bag == list num; fill n <= [n, n]; spill b <= b; scaled xs <= list (* 3) xs;";
+const TOOLS: &str = "dec triple : list num -> list num; private; dec thrice : num -> num; thrice x <= 3 * x;
+triple [] <= []; triple(x :: xs) <= thrice x :: triple xs;";
+
+fn check(method: Option<Method>, before: &str, question: &str, after: Expect) {
+    let open = |text: &str| Fixture::new(text).with("shelf", SHELF).with("tools", TOOLS);
+    let text = format!("{PRELUDE}{before}\n");
+    let fused = open(&text).fused(method);
+    after.assert_eq(fused.strip_prefix(PRELUDE).unwrap());
+    let [old, new] = [&text, &fused].map(|text| open(&format!("{text}{question};")).run());
+    assert!(old.starts_with(">> ") && old == new, "{old} and {new}");
+    assert_eq!(open(&fused).fused(method), fused);
+}
+
+macro_rules! snapshots {
+    ($($name:ident: $method:expr, $before:literal, $question:literal, $after:expr;)*) => {
+        $(#[test]
+        fn $name() {
+            check($method, $before, $question, $after);
+        })*
+    };
+}
+
+const DEFOREST: Option<Method> = Some(Method::Deforest);
+
+snapshots! {
+    the_enclosing_function_becomes_the_loop: DEFOREST, "dec f : list num -> num;\n--- f xs <= sum(double xs);", "f [1, 2]", expect![[r#"
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= 2 * x + f xs;
+    "#]];
+    three_lists_are_appended_in_one_pass: DEFOREST, "dec f : list alpha # list alpha # list alpha -> list alpha;\n--- f(xs, ys, zs) <= (xs <> ys) <> zs;", "f([1], [2], [3])", expect![[r#"
+        dec f : list alpha # list alpha # list alpha -> list alpha;
+        --- f([], ys, zs) <= ys <> zs;
+        --- f(x :: xs, ys, zs) <= x :: f(xs, ys, zs);
+    "#]];
+    both_sides_of_a_zip_are_fused: DEFOREST, "dec f : list num # list num -> num;\n--- f(xs, ys) <= sum(map (*) (map (+ 1) xs || double ys));", "f([1, 2], [3])", expect![[r#"
+        dec f : list num # list num -> num;
+        --- f(x :: xs, y :: ys) <= (x + 1) * (2 * y) + f(xs, ys);
+        --- f(xs, ys) <= 0;
+    "#]];
+    a_point_free_definition_gets_its_argument: DEFOREST, "dec f : list num -> num;\n--- f <= sum o map (* 3) o filter (> 10);", "f [1, 20]", expect![[r#"
+        dec sum_map_filter : (alpha -> num) # (alpha -> bool) # list alpha -> num;
+        --- sum_map_filter(f, p, []) <= 0;
+        --- sum_map_filter(f, p, x :: xs) <=
+                if p x then f x + sum_map_filter(f, p, xs) else sum_map_filter(f, p, xs);
+
+        dec f : list num -> num;
+        --- f <= let f == (* 3) in let g == (> 10) in (lambda x => sum_map_filter(f, g, x));
+    "#]];
+    a_where_that_is_used_once_is_seen_through: DEFOREST, "dec f : list num -> num;\n--- f xs <= sum big where big == filter (> 5) xs;", "f [1, 20]", expect![[r#"
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= if x > 5 then x + f xs else f xs;
+    "#]];
+    an_element_used_twice_is_computed_once: DEFOREST, "dec f : list num -> list num;\n--- f xs <= map (lambda y => y * y) (map sqrt xs);", "f [4]", expect![[r#"
+        dec f : list num -> list num;
+        --- f [] <= [];
+        --- f(x :: xs) <= let y == sqrt x in (y * y) :: f xs;
+    "#]];
+    nested_ranges_become_two_loops: DEFOREST, "dec f : num -> num;\n--- f n <= sum(concat(map (lambda i => map (i *) (1..i)) (1..n)));", "f 4", expect![[r#"
+        dec sum_concat_range : num # num -> num;
+        dec sum_append_range : num # num # num # num -> num;
+        --- sum_concat_range(i, n) <= if i > n then 0 else sum_append_range(i, 1, i + 1, n);
+        --- sum_append_range(i, j, k, n) <=
+                if j > i then sum_concat_range(k, n) else i * j + sum_append_range(i, j + 1, k, n);
+
+        dec f : num -> num;
+        --- f n <= sum_concat_range(1, n);
+    "#]];
+    an_endless_producer_stays_lazy: DEFOREST, "dec f : num # num -> list num;\n--- f(n, start) <= front(n, from start);", "f(2, 5)", expect![[r#"
+        dec f : num # num -> list num;
+        --- f(0, start) <= [];
+        --- f(n + 1, start) <= start :: f(n, start + 1);
+    "#]];
+    a_local_worker_is_lifted: DEFOREST, "dec f : list num -> num;\n--- f xs <= go(double xs) whererec go == (lambda [] => 0 | y :: ys => y - go ys);", "f [1, 2]", expect![[r#"
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= 2 * x - f xs;
+    "#]];
+    a_law_gets_past_an_unsafe_producer: DEFOREST, "!law length(xs <> ys) <= length xs + length ys;\ndec f : tree alpha -> num;\n--- f t <= length(leaves t);", "f(Fork(Leaf 1, Leaf 2))", expect![[r#"
+        !law length(xs <> ys) <= length xs + length ys;
+        dec f : tree alpha -> num;
+        --- f(Leaf x) <= 1;
+        --- f(Fork(l, r)) <= f l + f r;
+    "#]];
+    an_unsafe_producer_stops_deforestation: DEFOREST, "dec f : tree alpha -> num;\n--- f t <= length(leaves t);", "f(Leaf 1)", expect![[r#"
+        dec f : tree alpha -> num;
+        --- f t <= length(leaves t);
+    "#]];
+    comments_and_other_text_stay: None, "! Above.\ndec f : list num # num -> num;\n--- f(xs, sum_double) <= 1 +  sum( ! inside\n    double(xs ! own\n    <> xs)) * sum_double; ! after", "f([1], 2)", expect![];
+    work_stays_outside_the_lambda: None, "dec f : num # list num -> num;\n--- f(n, xs) <= sum(map (let rate == sqrt n in lambda x => x * rate) xs);", "f(4, [1])", expect![];
+    a_list_that_is_used_twice_stays: None, "dec f : list num -> num;\n--- f xs <= sum ys / length ys where ys == double xs;", "f [1]", expect![];
+    one_new_function_serves_two_places: None, "dec f, g : list num -> num;\n--- f xs <= 1 + sum(double xs);\n--- g xs <= 2 + sum(double xs);", "f [1] + g [1]", expect![];
+    a_private_helper_is_copied: None, "uses tools;\ndec f : list num -> num;\n--- f xs <= sum(triple xs);", "f [1]", expect![];
+    an_abstract_type_is_not_opened: None, "uses shelf;\ndec f : num -> num;\n--- f n <= sum(spill(fill n));", "f 1", expect![];
+    a_shadowed_name_is_not_used: None, "dec g : list num -> list num;\n--- g [] <= [];\n--- g(x :: xs) <= id x :: length xs :: g xs;\ndec length : num;\n--- length <= 0;\ndec f : list num -> num;\n--- f xs <= sum(g xs);", "f [1, 2]", expect![];
+    promotion_fuses_one_function_twice: Some(Method::Promote), "dec f : list num -> list num;\n--- f xs <= double(double xs);", "f [1]", expect![];
+    a_shortcut_folds_the_accumulator: Some(Method::Shortcut), "dec f : list num -> num;\n--- f xs <= sum(reverse xs);", "f [0.1, 0.2, 0.3] - 0.6", expect![[r#"
+        dec sum_reverse_onto : list num # num -> num;
+        --- sum_reverse_onto([], acc) <= acc;
+        --- sum_reverse_onto(x :: xs, acc) <= sum_reverse_onto(xs, x + acc);
+
+        dec f : list num -> num;
+        --- f xs <= sum_reverse_onto(xs, 0);
+    "#]];
+    the_skeleton_law_fuses_a_zip: Some(Method::Skeleton), "dec f : list num # list num -> num;\n--- f(xs, ys) <= length(xs || ys);", "f([1], [2, 3])", expect![[r#"
+        dec f : list num # list num -> num;
+        --- f(x :: xs, y :: ys) <= f(xs, ys) + 1;
+        --- f(xs, ys) <= 0;
+    "#]];
+    a_producer_under_an_append_gets_an_accumulator: None, "dec f : tree num -> num;\n--- f t <= sum(leaves t);", "f(Fork(Fork(Leaf 0.1, Leaf 0.2), Leaf 0.3)) - 0.6", expect![];
+    methods_follow_one_another: None, "dec f : num -> num;\n--- f n <= sum(double(reverse(double(1..n))));", "f 3", expect![];
+}
+
+#[test]
+fn a_generic_map_loses_its_dictionaries() {
+    let fused = Fixture::new(include_str!("../../../../examples/generic.hop")).fused(Some(Method::Generic));
+    assert!(fused.contains("--- map_list f [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n"), "{fused}");
+}

@@ -1,0 +1,15 @@
+//! Tests that drive the real binary: on the command line, and over standard input and output.
+#![cfg(test)]
+
+mod clients;
+mod command_line;
+mod docs;
+mod editor;
+mod examples;
+mod files;
+mod fusing;
+mod harness;
+mod library;
+mod limits;
+mod protocol;
+mod workspace;
