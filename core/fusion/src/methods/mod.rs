@@ -163,7 +163,7 @@ pub fn fuse(facts: &dyn Facts, request: &Request, method: Option<Method>) -> Vec
         Outcome {
             method: first,
             result,
-            derivation: workspace.derivation,
+            derivation: workspace.derivation.condensed(),
         }
     };
     all.filter(|first| method.is_none_or(|wanted| wanted == *first))

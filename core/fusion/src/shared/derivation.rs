@@ -2,6 +2,8 @@
 
 use treeless_ir::Expr;
 
+use super::term::as_call;
+
 /// In its terms, the functions that fusion has made are `new1`, `new2` and so on, in no module.
 #[derive(Clone, Debug, Default)]
 pub struct Derivation {
@@ -21,6 +23,23 @@ pub struct Step {
 }
 
 impl Derivation {
+    /// A function that nothing is folded into was only a step on the way. Its definition and its
+    /// unfolding become one step, which is Chin's "unfold directly".
+    pub(crate) fn condensed(mut self) -> Derivation {
+        let head = |expr: &Expr| as_call(expr).map(|(id, _)| id);
+        let folds = self.steps.iter().filter(|step| step.action == "fold");
+        let folded: Vec<_> = folds.map(|step| head(&step.result)).collect();
+        let is_folded = !folded.is_empty();
+        self.steps.dedup_by(|next, first| {
+            let is_direct = is_folded && (first.action, next.action) == ("define", "unfold") && first.term == next.term && !folded.contains(&head(&first.term));
+            if is_direct {
+                *first = Step { term: std::mem::take(&mut first.result), ..next.clone() };
+            }
+            is_direct
+        });
+        self
+    }
+
     pub(crate) fn record(
         &mut self,
         rule: &'static str,

@@ -66,7 +66,8 @@ pub struct Limits {
     pub parameters: Vec<(Global, usize)>,
     /// The most recursive functions that one configuration nests.
     pub depth: usize,
-    pub definitions: usize,
+    /// The most nodes that a run may unfold.
+    pub work: usize,
     pub term_size: usize,
 }
 
@@ -87,7 +88,7 @@ pub fn drive(
         producers: Vec::new(),
         parameters: Vec::new(),
         depth: usize::MAX,
-        definitions: 400 + 8 * size,
+        work: 3_000 + size * size.min(1_000),
         term_size: 600 + 4 * size,
     };
     loop {

@@ -217,7 +217,12 @@ impl Search<'_, '_> {
             .position(|argument| argument.as_var() == Some(hole))?;
         let call = workspace.plug(&consumer, &[index], producer);
         let made = workspace.made.len();
-        match (self.rule)(workspace, &call, Pair::at(&call, index)?) {
+        let pair = Pair::at(&call, index)?;
+        match (self.rule)(workspace, &call, pair) {
+            Ok(_) if comes_up_again(workspace, pair, made) => {
+                self.refusal.get_or_insert(Declined::NoFixedPoint(pair.producer));
+                None
+            }
             Ok(result) if is_over_budget(&self.older, workspace, &result, call.size()) => {
                 self.refusal = Some(Declined::TooLarge);
                 None
@@ -234,6 +239,22 @@ impl Search<'_, '_> {
             }
         }
     }
+}
+
+/// Whether a function that was made after the first `older` still holds a pipeline like `pair`: the
+/// consumer around a new function, or a new function around the producer. Fusing that would leave
+/// another, for ever.
+fn comes_up_again(workspace: &Workspace, pair: Pair, older: usize) -> bool {
+    let made = workspace.made.get(older..).unwrap_or_default();
+    let is_new = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| made.contains(&id));
+    let is_pipeline = |call: &Expr| {
+        let mut given = call.children().flat_map(sources);
+        match is_new(call) {
+            true => given.any(|source| calls_group_of(workspace, source, pair.producer)),
+            false => calls_group_of(workspace, call, pair.consumer) && call.children().nth(pair.index).into_iter().flat_map(sources).any(is_new),
+        }
+    };
+    made.iter().filter_map(|id| workspace.definition(*id)).any(|definition| definition.body.any(is_pipeline))
 }
 
 /// Whether the argument `index` of `call` is built by a call, and taken apart by this one.

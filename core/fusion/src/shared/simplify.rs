@@ -102,8 +102,7 @@ impl Simplifier<'_, '_> {
             if fields.iter().all(Expr::is_atom) {
                 self.known.insert(var, (con.clone(), fields.clone()));
             } else if uses.taken_apart > 0 {
-                let named = self.name_fields(value, |cell| Expr::bind(var, cell, body));
-                return self.expr(named);
+                return self.bind_with_named_fields(var, value, body);
             }
         }
         let body = self.expr(body);
@@ -119,7 +118,8 @@ impl Simplifier<'_, '_> {
     }
 
     fn can_inline(&self, value: &Expr, uses: Occurrences) -> bool {
-        if uses.written == 0 || value.is_atom() {
+        // A lambda holds no work, so its one use may stand under another lambda.
+        if uses.written == 0 || value.is_atom() || (uses.written == 1 && is_lambda(value)) {
             return true;
         }
         let is_short = uses.written == 1 || value.size() <= SMALL;
@@ -180,8 +180,9 @@ impl Simplifier<'_, '_> {
         }
     }
 
-    /// Binds each field of `cell` that is no atom, around what `inside` makes of the cell.
-    fn name_fields(&mut self, cell: Expr, inside: impl FnOnce(Expr) -> Expr) -> Expr {
+    /// Names each field of `cell` that is no atom, so that the cases on `var` can be resolved. They
+    /// are gone before a field may be put back, or that would start all over again.
+    fn bind_with_named_fields(&mut self, var: Var, cell: Expr, body: Expr) -> Expr {
         let mut bindings = Vec::new();
         let cell = cell.map_children(|field| {
             if field.is_atom() {
@@ -191,11 +192,9 @@ impl Simplifier<'_, '_> {
             bindings.push((var, field));
             var.into()
         });
-        bindings
-            .into_iter()
-            .rfold(inside(cell), |body, (var, field)| {
-                Expr::bind(var, field, body)
-            })
+        let body = self.bind(var, cell, body, Origin::default());
+        let (vars, fields): (Vec<Var>, Vec<Expr>) = bindings.into_iter().unzip();
+        self.bind_all(&vars, fields, body)
     }
 
     /// The constructor that `value` is known to be, and its fields.

@@ -17,7 +17,7 @@ use super::laws::Laws;
 use super::producers::result_of;
 use super::simplify::Aim;
 use super::term::{
-    as_call, at_path, at_path_mut, count_calls, has_tails, is_bulky, is_lambda, is_structure,
+    MADE, as_call, at_path, at_path_mut, count_calls, has_tails, is_bulky, is_lambda, is_structure,
     tests_structure, try_map_children,
 };
 use super::workspace::Workspace;
@@ -38,7 +38,8 @@ pub struct Unfolder<'r, 'a> {
     unfolding: Vec<(Global, usize)>,
     /// For each parameter on trial, the number of calls in its first argument.
     trials: FxHashMap<(Global, usize), usize>,
-    definitions_left: usize,
+    /// The nodes that have been unfolded, and how many may be before the limit is worked out again.
+    work: (usize, usize),
 }
 
 struct Defined {
@@ -74,7 +75,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
             oldest_fold: usize::MAX,
             unfolding: Vec::new(),
             trials: FxHashMap::default(),
-            definitions_left: limits.definitions,
+            work: (0, limits.work),
         }
     }
 
@@ -106,8 +107,8 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         }
         let path = self.focus(&general.configuration.term);
         if !path.is_empty() && at_path(&term, &path).is_some_and(has_tails) {
-            self.spend()?;
             let distributed = self.workspace.distribute(term, &path);
+            self.spend(&distributed)?;
             let distributed = self.reduce(distributed);
             return self.transform(distributed);
         }
@@ -153,7 +154,6 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         path: &[usize],
     ) -> Result<Option<Global>, Stop> {
         let configuration = &general.configuration;
-        self.spend()?;
         if configuration.term.size() > self.limits.term_size {
             return Err(Stop::TooLarge);
         }
@@ -177,6 +177,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         );
 
         let unfolded = self.unfold(general, path)?;
+        self.spend(&unfolded)?;
         self.workspace.derivation.record(
             self.rules.name(case),
             "unfold",
@@ -254,10 +255,18 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         self.rules.reduce(self.workspace, term)
     }
 
-    fn spend(&mut self) -> Result<(), Stop> {
+    /// Large functions may take more work.
+    fn spend(&mut self, term: &Expr) -> Result<(), Stop> {
+        const WORK_PER_NODE_READ: usize = 16;
         self.workspace.facts.unwind_if_cancelled();
-        self.definitions_left = self.definitions_left.checked_sub(1).ok_or(Stop::TooLarge)?;
-        Ok(())
+        let (done, allowed) = &mut self.work;
+        *done += term.size();
+        if done > allowed {
+            let sources = self.workspace.unfolded.iter().filter(|id| id.module != MADE);
+            let read: usize = sources.filter_map(|id| self.workspace.definition(*id)).map(|found| found.body.size()).sum();
+            *allowed = self.limits.work + WORK_PER_NODE_READ * read;
+        }
+        (done <= allowed).then_some(()).ok_or(Stop::TooLarge)
     }
 
     /// The way through the context to what must be unfolded next. Each step is into an argument that

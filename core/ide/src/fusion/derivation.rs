@@ -118,6 +118,7 @@ fn method(pipeline: &Pipeline, judge: Judge, attempt: &Attempt) -> DerivedMethod
     const MOST_STEPS: usize = 400;
     let step = |step: &treeless_fusion::Step| {
         let [term, result] = judge.reader.terms([&step.term, &step.result]);
+        let term = if step.term == pipeline.site.term { pipeline.file.text(pipeline.range).to_owned() } else { term };
         DerivedStep { rule: step.rule, action: step.action, term, result }
     };
     let mut notes = Vec::new();

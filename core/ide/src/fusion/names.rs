@@ -9,6 +9,7 @@ use treeless_syntax::is_name;
 use super::Pipeline;
 
 const MOST_STAGES: usize = 3;
+const LONGEST: usize = 28;
 
 /// Names that are neither declared in the file, nor used by the function, nor `taken`.
 pub(super) fn choose(pipeline: &Pipeline, fusion: &Fusion, taken: &FxHashSet<Symbol>) -> FxHashMap<Global, Symbol> {
@@ -52,7 +53,14 @@ fn stem(stages: &[Symbol]) -> String {
     if words.len() > MOST_STAGES {
         words.drain(MOST_STAGES - 1..words.len() - 1);
     }
-    if words.is_empty() { "fused".to_owned() } else { words.join("_") }
+    if words.len() == MOST_STAGES && words.concat().len() > LONGEST {
+        words.remove(1);
+    }
+    match words.first() {
+        Some(first) if words.concat().len() > LONGEST => format!("{}_fused", first.trim_end_matches("_fused")),
+        Some(_) => words.join("_"),
+        None => "fused".to_owned(),
+    }
 }
 
 fn word(stage: &'static str) -> &'static str {

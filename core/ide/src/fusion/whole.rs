@@ -125,7 +125,10 @@ fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> (Vec<Ch
         }
         let attempts = pipeline.attempts(options, false);
         found_bugs.extend(bugs(&pipeline, &attempts));
-        let is_wanted = |attempt: &Attempt| extent != Extent::File || attempt.method != Method::Accumulate || !pipeline.is_own_recursion();
+        let is_wanted = |attempt: &Attempt| {
+            let accumulates = attempt.result.as_ref().is_ok_and(|candidate| candidate.fusion.methods.contains(&Method::Accumulate));
+            extent != Extent::File || !accumulates || !pipeline.is_own_recursion()
+        };
         let best = attempts.into_iter().find(is_wanted).and_then(|attempt| attempt.result.ok());
         choices.extend(best.map(|candidate| Choice { site: pipeline.site, candidate }));
     }

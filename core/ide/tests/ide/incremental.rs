@@ -48,7 +48,7 @@ fn an_edit_to_a_body_checks_that_function_and_leaves_its_callers_annotated() {
 
 #[test]
 fn a_caller_is_annotated_again_if_a_verdict_of_its_callee_changes() {
-    let [checks, analyses, _] = runs_after("(2 * x) :: twice xs", "twice xs <> twice xs");
+    let [checks, analyses, _] = runs_after("(2 * x) :: twice xs", "x :: twice(twice xs)");
     assert!(checks == 1 && (2..=3).contains(&analyses), "{checks}, {analyses}");
 }
 

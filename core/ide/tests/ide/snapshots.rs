@@ -58,13 +58,9 @@ snapshots! {
         --- f(xs, ys) <= 0;
     "#]];
     a_point_free_definition_gets_its_argument: DEFOREST, "dec f : list num -> num;\n--- f <= sum o map (* 3) o filter (> 10);", "f [1, 20]", expect![[r#"
-        dec sum_map_filter : (alpha -> num) # (alpha -> bool) # list alpha -> num;
-        --- sum_map_filter(f, p, []) <= 0;
-        --- sum_map_filter(f, p, x :: xs) <=
-                if p x then f x + sum_map_filter(f, p, xs) else sum_map_filter(f, p, xs);
-
         dec f : list num -> num;
-        --- f <= let f == (* 3) in let g == (> 10) in (lambda x => sum_map_filter(f, g, x));
+        --- f [] <= 0;
+        --- f(x :: xs) <= if x > 10 then x * 3 + f xs else f xs;
     "#]];
     a_where_that_is_used_once_is_seen_through: DEFOREST, "dec f : list num -> num;\n--- f xs <= sum big where big == filter (> 5) xs;", "f [1, 20]", expect![[r#"
         dec f : list num -> num;
@@ -106,14 +102,72 @@ snapshots! {
         dec f : tree alpha -> num;
         --- f t <= length(leaves t);
     "#]];
-    comments_and_other_text_stay: None, "! Above.\ndec f : list num # num -> num;\n--- f(xs, sum_double) <= 1 +  sum( ! inside\n    double(xs ! own\n    <> xs)) * sum_double; ! after", "f([1], 2)", expect![];
-    work_stays_outside_the_lambda: None, "dec f : num # list num -> num;\n--- f(n, xs) <= sum(map (let rate == sqrt n in lambda x => x * rate) xs);", "f(4, [1])", expect![];
-    a_list_that_is_used_twice_stays: None, "dec f : list num -> num;\n--- f xs <= sum ys / length ys where ys == double xs;", "f [1]", expect![];
-    one_new_function_serves_two_places: None, "dec f, g : list num -> num;\n--- f xs <= 1 + sum(double xs);\n--- g xs <= 2 + sum(double xs);", "f [1] + g [1]", expect![];
-    a_private_helper_is_copied: None, "uses tools;\ndec f : list num -> num;\n--- f xs <= sum(triple xs);", "f [1]", expect![];
-    an_abstract_type_is_not_opened: None, "uses shelf;\ndec f : num -> num;\n--- f n <= sum(spill(fill n));", "f 1", expect![];
-    a_shadowed_name_is_not_used: None, "dec g : list num -> list num;\n--- g [] <= [];\n--- g(x :: xs) <= id x :: length xs :: g xs;\ndec length : num;\n--- length <= 0;\ndec f : list num -> num;\n--- f xs <= sum(g xs);", "f [1, 2]", expect![];
-    promotion_fuses_one_function_twice: Some(Method::Promote), "dec f : list num -> list num;\n--- f xs <= double(double xs);", "f [1]", expect![];
+    comments_and_other_text_stay: None, "! Above.\ndec f : list num # num -> num;\n--- f(xs, sum_double) <= 1 +  sum( ! inside\n    double(xs ! own\n    <> xs)) * sum_double; ! after", "f([1], 2)", expect![[r#"
+        dec sum_double2 : list num -> num;
+        --- sum_double2 [] <= 0;
+        --- sum_double2(x :: xs) <= 2 * x + sum_double2 xs;
+
+        dec sum_double_append : list num # list num -> num;
+        --- sum_double_append([], ys) <= sum_double2 ys;
+        --- sum_double_append(x :: xs, ys) <= 2 * x + sum_double_append(xs, ys);
+
+        ! Above.
+        dec f : list num # num -> num;
+        --- f(xs, sum_double) <= 1 +  ! inside
+                                      ! own
+                                      sum_double_append(xs, xs) * sum_double; ! after
+    "#]];
+    work_stays_outside_the_lambda: None, "dec f : num # list num -> num;\n--- f(n, xs) <= sum(map (let rate == sqrt n in lambda x => x * rate) xs);", "f(4, [1])", expect![[r#"
+        dec sum_map : num # list num -> num;
+        --- sum_map(_, []) <= 0;
+        --- sum_map(y, x :: xs) <= x * y + sum_map(y, xs);
+
+        dec f : num # list num -> num;
+        --- f(n, xs) <= sum_map(sqrt n, xs);
+    "#]];
+    a_list_that_is_used_twice_stays: None, "dec f : list num -> num;\n--- f xs <= sum ys / length ys where ys == double xs;", "f [1]", expect![[r#"
+        dec f : list num -> num;
+        --- f xs <= sum ys / length ys where ys == double xs;
+    "#]];
+    one_new_function_serves_two_places: None, "dec f, g : list num -> num;\n--- f xs <= 1 + sum(double xs);\n--- g xs <= 2 + sum(double xs);", "f [1] + g [1]", expect![[r#"
+        dec sum_double : list num -> num;
+        --- sum_double [] <= 0;
+        --- sum_double(x :: xs) <= 2 * x + sum_double xs;
+
+        dec f, g : list num -> num;
+        --- f xs <= 1 + sum_double xs;
+        --- g xs <= 2 + sum_double xs;
+    "#]];
+    a_private_helper_is_never_named: None, "uses tools;\ndec f : list num -> num;\n--- f xs <= sum(triple xs);", "f [1]", expect![[r#"
+        uses tools;
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= 3 * x + f xs;
+    "#]];
+    an_abstract_type_is_not_opened: None, "uses shelf;\ndec f : num -> num;\n--- f n <= sum(spill(fill n));", "f 1", expect![[r#"
+        uses shelf;
+        dec f : num -> num;
+        --- f n <= sum(spill(fill n));
+    "#]];
+    a_shadowed_name_is_not_used: None, "dec g : list num -> list num;\n--- g [] <= [];\n--- g(x :: xs) <= id x :: length xs :: g xs;\ndec length : num;\n--- length <= 0;\ndec f : list num -> num;\n--- f xs <= sum(g xs);", "f [1, 2]", expect![[r#"
+        dec g : list num -> list num;
+        --- g [] <= [];
+        --- g(x :: xs) <= id x :: length xs :: g xs;
+        dec length : num;
+        --- length <= 0;
+        dec length2 : list alpha -> num;
+        --- length2 [] <= 0;
+        --- length2(_ :: xs) <= length2 xs + 1;
+
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= x + (length2 xs + f xs);
+    "#]];
+    promotion_fuses_one_function_twice: Some(Method::Promote), "dec f : list num -> list num;\n--- f xs <= double(double xs);", "f [1]", expect![[r#"
+        dec f : list num -> list num;
+        --- f [] <= [];
+        --- f(x :: xs) <= (2 * (2 * x)) :: f xs;
+    "#]];
     a_shortcut_folds_the_accumulator: Some(Method::Shortcut), "dec f : list num -> num;\n--- f xs <= sum(reverse xs);", "f [0.1, 0.2, 0.3] - 0.6", expect![[r#"
         dec sum_reverse_onto : list num # num -> num;
         --- sum_reverse_onto([], acc) <= acc;
@@ -127,8 +181,22 @@ snapshots! {
         --- f(x :: xs, y :: ys) <= f(xs, ys) + 1;
         --- f(xs, ys) <= 0;
     "#]];
-    a_producer_under_an_append_gets_an_accumulator: None, "dec f : tree num -> num;\n--- f t <= sum(leaves t);", "f(Fork(Fork(Leaf 0.1, Leaf 0.2), Leaf 0.3)) - 0.6", expect![];
-    methods_follow_one_another: None, "dec f : num -> num;\n--- f n <= sum(double(reverse(double(1..n))));", "f 3", expect![];
+    a_producer_under_an_append_gets_an_accumulator: None, "dec f : tree num -> num;\n--- f t <= sum(leaves t);", "f(Fork(Fork(Leaf 0.1, Leaf 0.2), Leaf 0.3)) - 0.6", expect![[r#"
+        dec sum_leaves_onto : tree num # num -> num;
+        --- sum_leaves_onto(Leaf x, acc) <= x + acc;
+        --- sum_leaves_onto(Fork(l, r), acc) <= sum_leaves_onto(l, sum_leaves_onto(r, acc));
+
+        dec f : tree num -> num;
+        --- f t <= sum_leaves_onto(t, 0);
+    "#]];
+    methods_follow_one_another: None, "dec f : num -> num;\n--- f n <= sum(double(reverse(double(1..n))));", "f 3", expect![[r#"
+        dec sum_double_range : num # num # num -> num;
+        --- sum_double_range(i, n, acc) <=
+                if i > n then acc else sum_double_range(i + 1, n, 2 * (2 * i) + acc);
+
+        dec f : num -> num;
+        --- f n <= sum_double_range(1, n, 0);
+    "#]];
 }
 
 #[test]
