@@ -14,9 +14,13 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// Fusion makes and drops many small terms, on several threads.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let arguments = commands::Arguments::parse();
-    match threads::on_large_stack(|| arguments.run()) {
+    match threads::on_large_stack(|| arguments.run()).unwrap_or_else(|error| Err(error.into())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
     }

@@ -8,24 +8,28 @@ use std::thread::{self, Builder};
 const LARGEST_STACK: usize = 1 << 30;
 const SMALLEST_STACK: usize = 8 << 20;
 
-/// The largest size at which this process has room for all of its threads, and a heap beside them.
+/// The threads beside rayon's: the main one, and the server's workers.
+pub const MOST_OTHER_THREADS: usize = 6;
+
+/// The stacks of all threads together take at most two fifths of the address space.
 pub static STACK_SIZE: LazyLock<usize> = LazyLock::new(|| {
-    let has_room = |&size: &usize| {
-        let spawn = |_| Builder::new().stack_size(size).spawn(|| ());
-        let threads: Result<Vec<_>, _> = (0..8).map(spawn).collect();
-        threads.is_ok_and(|threads| threads.into_iter().all(|thread| thread.join().is_ok()))
-    };
-    let sizes = std::iter::successors(Some(LARGEST_STACK), |size| Some(size / 2));
-    let mut sizes = sizes.take_while(|&size| size > SMALLEST_STACK);
-    sizes.find(has_room).unwrap_or(SMALLEST_STACK)
+    let share = |limit: usize| limit / 5 * 2 / (MOST_OTHER_THREADS + thread::available_parallelism().map_or(1, usize::from));
+    address_space().map_or(LARGEST_STACK, share).clamp(SMALLEST_STACK, LARGEST_STACK)
 });
 
-pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+/// `None` if there is no cap, or the system does not tell.
+fn address_space() -> Option<usize> {
+    if usize::BITS < 64 {
+        return Some(1 << 31);
+    }
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok())
+}
+
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     thread::scope(|scope| {
-        let builder = Builder::new().stack_size(*STACK_SIZE);
-        let thread = builder.spawn_scoped(scope, work);
-        let result = thread.expect("the size has been tried").join();
-        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let thread = Builder::new().stack_size(*STACK_SIZE).spawn_scoped(scope, work)?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }
 

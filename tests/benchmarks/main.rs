@@ -9,7 +9,7 @@ mod editor;
 mod evaluator;
 mod fusion;
 mod growth;
-#[path = "../end_to_end/harness.rs"]
+#[path = "../end_to_end/harness/mod.rs"]
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 mod harness;
 mod measure;

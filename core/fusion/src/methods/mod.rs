@@ -15,7 +15,9 @@ use crate::finish::{Fusion, finish, tidy};
 use crate::shared::derivation::Derivation;
 use crate::shared::higher_order::ToMade;
 use crate::shared::laws::Laws;
+use crate::shared::producers::sources;
 use crate::shared::simplify::Aim;
+use crate::shared::term::{as_call, count_calls};
 use crate::shared::workspace::Workspace;
 use crate::{Facts, Site};
 
@@ -132,6 +134,9 @@ impl Method {
             Method::Generic => generic::fuse(&mut trial, term, place),
             Method::Accumulate => accumulate::fuse(&mut trial, term),
         }?;
+        if let Some(producer) = peeled_producer(&trial, &fused) {
+            return Err(Declined::UnsafeProducer(producer));
+        }
         *workspace = trial;
         Ok(fused)
     }
@@ -218,8 +223,23 @@ fn prepare<'a>(
     )
 }
 
+/// An unsafe producer that has been unfolded, and whose result a new function still consumes. Only
+/// its first round has gone, and the next fusion would take the next.
+fn peeled_producer(workspace: &Workspace, fused: &Expr) -> Option<Global> {
+    let is_peeled = |id: &Global| workspace.unfolded.contains(id) && workspace.annotation(*id).is_some_and(|found| found.is_improper() && found.obstructed_by.is_some());
+    let mut found = None;
+    for definition in workspace.reachable(fused).into_iter().filter_map(|id| workspace.definition(id)) {
+        definition.body.visit(&mut |call| {
+            let arguments = as_call(call).into_iter().flat_map(|(_, arguments)| arguments);
+            let producers = arguments.flat_map(sources).filter_map(as_call).map(|(id, _)| id);
+            found = found.or(producers.into_iter().find(is_peeled));
+        });
+    }
+    found
+}
+
 fn follow(workspace: &mut Workspace, term: &Expr, place: &Place) -> Option<(Method, Expr)> {
-    if workspace.is_cut_short || crate::shared::term::count_calls(term) < 2 {
+    if workspace.is_cut_short || count_calls(term) < 2 {
         return None;
     }
     workspace.annotate(&workspace.reachable(term));

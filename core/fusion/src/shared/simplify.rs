@@ -20,6 +20,9 @@ use super::workspace::Workspace;
 const SMALL: usize = 8;
 /// With cyclic types, applying lambdas need not end. This many may be copied in one run.
 const MOST_COPIED_LAMBDAS: usize = 200;
+/// Each inlining simplifies again, so nested ones multiply. After this many visits for each node,
+/// the rest is left as it is.
+const MOST_VISITS: usize = 64;
 
 /// What the result is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,6 +41,7 @@ impl Workspace<'_> {
             aim,
             known,
             lambdas_left: MOST_COPIED_LAMBDAS,
+            visits_left: MOST_VISITS * (expr.size() + 64),
         }
         .expr(expr)
     }
@@ -49,11 +53,17 @@ struct Simplifier<'w, 'a> {
     /// Variables that are known to hold a constructor, whose fields are atoms.
     known: FxHashMap<Var, (Con, Vec<Expr>)>,
     lambdas_left: usize,
+    visits_left: usize,
 }
 
 /// Each rule takes its first operand simplified, and the others as they were.
 impl Simplifier<'_, '_> {
     fn expr(&mut self, expr: Expr) -> Expr {
+        let Some(left) = self.visits_left.checked_sub(1) else { return expr };
+        self.visits_left = left;
+        if left % 1024 == 0 {
+            self.workspace.facts.unwind_if_cancelled();
+        }
         let origin = expr.origin;
         match expr.kind {
             Kind::Let(var, value, body) => {
