@@ -26,7 +26,9 @@ impl Failure {
     pub fn last_of(mut failures: Vec<Failure>) -> Outcome {
         failures.sort_by_key(|failure| matches!(failure, Failure::Call(_)));
         let last = failures.pop();
-        failures.into_iter().for_each(|failure| _ = failure.report());
+        failures
+            .into_iter()
+            .for_each(|failure| _ = failure.report());
         last.map_or(Ok(()), Err)
     }
 

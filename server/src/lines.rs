@@ -23,7 +23,11 @@ pub struct Lines<'a> {
 
 impl Unit {
     /// How many of `chars` lie before `column`. It stops at a line end, and splits no character.
-    pub fn before(self, column: u32, chars: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
+    pub fn before(
+        self,
+        column: u32,
+        chars: impl Iterator<Item = char>,
+    ) -> impl Iterator<Item = char> {
         let mut width = 0;
         chars.take_while(move |&c| {
             width += self.width(c);
@@ -132,6 +136,9 @@ mod tests {
     fn positions_are_clamped_to_a_character_a_line_and_the_text() {
         let lines = Lines::new("😀\r\nb", Unit::Utf16);
         let offset = |line, column| u32::from(lines.offset(Position::new(line, column)));
-        assert_eq!([offset(0, 1), offset(0, 99), offset(u32::MAX, 0)], [0, 4, 7]);
+        assert_eq!(
+            [offset(0, 1), offset(0, 99), offset(u32::MAX, 0)],
+            [0, 4, 7]
+        );
     }
 }

@@ -35,11 +35,14 @@ struct Server {
 
 /// Returns whether `shutdown` came before the end.
 pub async fn serve() -> bool {
-    let (service, socket) = LspService::build(|client| Server { client, state: Arc::default() })
-        .custom_method("treeless/preview", Server::preview)
-        .custom_method("treeless/derivation", Server::derivation)
-        .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
-        .finish();
+    let (service, socket) = LspService::build(|client| Server {
+        client,
+        state: Arc::default(),
+    })
+    .custom_method("treeless/preview", Server::preview)
+    .custom_method("treeless/derivation", Server::derivation)
+    .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
+    .finish();
     transport::serve(service, socket).await
 }
 
@@ -49,7 +52,13 @@ impl Server {
     }
 
     /// The snapshot is taken at once. Dropping the future stops the work.
-    fn answer<P: Send + 'static, R: Send + 'static>(&self, params: P, handler: fn(&Snapshot, &P) -> Result<R>) -> impl Future<Output = Result<R>> + use<P, R> {
-        self.state().snapshot().work(move |snapshot| handler(snapshot, &params))
+    fn answer<P: Send + 'static, R: Send + 'static>(
+        &self,
+        params: P,
+        handler: fn(&Snapshot, &P) -> Result<R>,
+    ) -> impl Future<Output = Result<R>> + use<P, R> {
+        self.state()
+            .snapshot()
+            .work(move |snapshot| handler(snapshot, &params))
     }
 }

@@ -42,9 +42,16 @@ pub fn new_database() -> Database {
 
 /// The key of the module in the file at `path`. Standard input lies in the current folder.
 pub fn key_of(path: &Path) -> Symbol {
-    let path = if is_standard_input(path) { Path::new("<stdin>") } else { path };
+    let path = if is_standard_input(path) {
+        Path::new("<stdin>")
+    } else {
+        path
+    };
     let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
+    for part in std::path::absolute(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .components()
+    {
         match part {
             std::path::Component::ParentDir if !plain.is_symlink() => _ = plain.pop(),
             part => plain.push(part),
@@ -58,13 +65,21 @@ impl Project {
         let (source, file, mut db) = (Source::read(path)?, key_of(path), new_database());
         db.set_text(file, Some(&source.text));
         // The process ends with the command, and need not spend time on freeing the database.
-        Ok(Project { db: Box::leak(Box::new(db)), file, source })
+        Ok(Project {
+            db: Box::leak(Box::new(db)),
+            file,
+            source,
+        })
     }
 
     /// Shows the errors of the file and of the user's modules that it uses. Tells whether there are any.
     pub fn report_errors(&self) -> bool {
-        let used = outline(self.db, self.file).imports().map(|import| import.module);
-        let own = used.filter(|module| treeless_semantics::library::text(module).is_none()).chain([self.file]);
+        let used = outline(self.db, self.file)
+            .imports()
+            .map(|import| import.module);
+        let own = used
+            .filter(|module| treeless_semantics::library::text(module).is_none())
+            .chain([self.file]);
         self.report_errors_of(own)
     }
 
@@ -78,15 +93,19 @@ impl Project {
         for file in files {
             for diagnostic in treeless_ide::errors(self.db, file) {
                 has_errors |= diagnostic.severity == Severity::Error;
-                reporter.to_standard_error(file, &diagnostic);
+                reporter.complain(file, &diagnostic);
             }
         }
         has_errors
     }
 
     pub fn extent(&self, function: Option<&str>) -> Outcome<Extent> {
-        let Some(name) = function else { return Ok(Extent::File) };
+        let Some(name) = function else {
+            return Ok(Extent::File);
+        };
         let offset = treeless_ide::find_function(self.db, self.file, name);
-        offset.map(Extent::Around).ok_or_else(|| Failure::of_file(&self.source.path, format!("there is no function `{name}`")))
+        offset.map(Extent::Around).ok_or_else(|| {
+            Failure::of_file(&self.source.path, format!("there is no function `{name}`"))
+        })
     }
 }

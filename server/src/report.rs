@@ -31,14 +31,18 @@ struct Excerpt {
 
 impl<'db> Reporter<'db> {
     pub fn new(db: &'db Database) -> Reporter<'db> {
-        Reporter { db, is_styled: false, files: FxHashMap::default() }
+        Reporter {
+            db,
+            is_styled: false,
+            files: FxHashMap::default(),
+        }
     }
 
     pub fn styled(self, is_styled: bool) -> Reporter<'db> {
         Reporter { is_styled, ..self }
     }
 
-    pub fn to_standard_error(&mut self, file: Symbol, diagnostic: &Diagnostic) {
+    pub fn complain(&mut self, file: Symbol, diagnostic: &Diagnostic) {
         self.is_styled = true;
         writeln!(anstream::stderr(), "{}\n", self.human(file, diagnostic)).ok();
     }
@@ -50,17 +54,49 @@ impl<'db> Reporter<'db> {
             Severity::Information => Level::INFO,
             Severity::Hint => Level::HELP.with_name("hint"),
         };
-        let primary = self.excerpt(Location { file, range: diagnostic.range });
-        let related: Vec<Excerpt> = diagnostic.related.iter().map(|related| self.excerpt(related.location)).collect();
-        let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
-        group = group.element(primary.snippet().annotation(AnnotationKind::Primary.span(primary.marked.clone())));
+        let primary = self.excerpt(Location {
+            file,
+            range: diagnostic.range,
+        });
+        let related: Vec<Excerpt> = diagnostic
+            .related
+            .iter()
+            .map(|related| self.excerpt(related.location))
+            .collect();
+        let mut group =
+            Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
+        group = group.element(
+            primary
+                .snippet()
+                .annotation(AnnotationKind::Primary.span(primary.marked.clone())),
+        );
         for (excerpt, related) in std::iter::zip(&related, &diagnostic.related) {
-            group = group.element(excerpt.snippet().annotation(AnnotationKind::Context.span(excerpt.marked.clone()).label(&related.label)));
+            group = group.element(
+                excerpt.snippet().annotation(
+                    AnnotationKind::Context
+                        .span(excerpt.marked.clone())
+                        .label(&related.label),
+                ),
+            );
         }
         // A line that is all code needs no backticks.
-        let notes = diagnostic.notes.iter().map(|note| Level::NOTE.message(note.replace("\n  `", "\n  ").replace("`\n", "\n").trim_end_matches('`').to_owned()));
-        group = group.elements(notes).elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
-        if self.is_styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let notes = diagnostic.notes.iter().map(|note| {
+            Level::NOTE.message(
+                note.replace("\n  `", "\n  ")
+                    .replace("`\n", "\n")
+                    .trim_end_matches('`')
+                    .to_owned(),
+            )
+        });
+        group = group
+            .elements(notes)
+            .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
+        if self.is_styled {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        }
+        .render(&[group])
     }
 
     pub fn json(&mut self, file: Symbol, diagnostic: &Diagnostic) -> Value {
@@ -70,22 +106,51 @@ impl<'db> Reporter<'db> {
             Severity::Information => "information",
             Severity::Hint => "hint",
         };
-        let related = diagnostic.related.iter().map(|related| self.place(related.location, json!({ "message": related.label })));
+        let related = diagnostic
+            .related
+            .iter()
+            .map(|related| self.place(related.location, json!({ "message": related.label })));
         let related: Vec<Value> = related.collect();
         let fields = json!({ "severity": severity, "code": diagnostic.code, "message": diagnostic.message, "notes": diagnostic.notes, "help": diagnostic.help, "related": related });
-        self.place(Location { file, range: diagnostic.range }, fields)
+        self.place(
+            Location {
+                file,
+                range: diagnostic.range,
+            },
+            fields,
+        )
     }
 
     /// Lines and columns count from one, and columns count characters.
     fn place(&mut self, location: Location, mut fields: Value) -> Value {
         let text = self.db.parse(location.file).text();
         let (name, starts) = self.file(location.file);
-        let [(line, column), (end_line, end_column)] = [location.range.start(), location.range.end()].map(|offset| {
-            let (line, start) = line_of(starts, offset);
-            (line, text.get(start..offset.into()).unwrap_or_default().chars().count() + 1)
+        let [(line, column), (end_line, end_column)] =
+            [location.range.start(), location.range.end()].map(|offset| {
+                let (line, start) = line_of(starts, offset);
+                (
+                    line,
+                    text.get(start..offset.into())
+                        .unwrap_or_default()
+                        .chars()
+                        .count()
+                        + 1,
+                )
+            });
+        let place = [
+            ("file", json!(name)),
+            ("line", json!(line)),
+            ("column", json!(column)),
+            ("end_line", json!(end_line)),
+            ("end_column", json!(end_column)),
+        ];
+        fields.as_object_mut().into_iter().for_each(|fields| {
+            fields.extend(
+                place
+                    .iter()
+                    .map(|(key, value)| ((*key).to_owned(), value.clone())),
+            )
         });
-        let place = [("file", json!(name)), ("line", json!(line)), ("column", json!(column)), ("end_line", json!(end_line)), ("end_column", json!(end_column))];
-        fields.as_object_mut().into_iter().for_each(|fields| fields.extend(place.iter().map(|(key, value)| ((*key).to_owned(), value.clone()))));
         fields
     }
 
@@ -96,27 +161,40 @@ impl<'db> Reporter<'db> {
         let start = usize::from(range.start());
         let end = text.floor_char_boundary(usize::from(range.end()).min(start + MOST_MARKED));
         let first = text.floor_char_boundary(line_start.max(start.saturating_sub(MOST_CONTEXT)));
-        let after = text.get(end..text.floor_char_boundary(end + MOST_CONTEXT)).unwrap_or_default();
+        let after = text
+            .get(end..text.floor_char_boundary(end + MOST_CONTEXT))
+            .unwrap_or_default();
         let last = end + after.find(['\n', '\r']).unwrap_or(after.len());
         let mut shown = text.get(first..last).unwrap_or_default().to_owned();
         if shown.contains('\r') {
             shown = shown.replace("\r\n", " \n").replace('\r', "\n");
         }
-        Excerpt { path: name.clone(), text: shown, line, marked: start - first..end - first }
+        Excerpt {
+            path: name.clone(),
+            text: shown,
+            line,
+            marked: start - first..end - first,
+        }
     }
 
     fn file(&mut self, file: Symbol) -> &(String, Vec<usize>) {
         self.files.entry(file).or_insert_with(|| {
             let text = self.db.parse(file).text().as_bytes();
-            let ends = memchr::memchr2_iter(b'\n', b'\r', text).filter(|at| text.get(*at..at + 2) != Some(b"\r\n"));
-            (name_of(file), std::iter::once(0).chain(ends.map(|at| at + 1)).collect())
+            let ends = memchr::memchr2_iter(b'\n', b'\r', text)
+                .filter(|at| text.get(*at..at + 2) != Some(b"\r\n"));
+            (
+                name_of(file),
+                std::iter::once(0).chain(ends.map(|at| at + 1)).collect(),
+            )
         })
     }
 }
 
 impl Excerpt {
     fn snippet(&self) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
-        Snippet::source(&self.text).path(&self.path).line_start(self.line)
+        Snippet::source(&self.text)
+            .path(&self.path)
+            .line_start(self.line)
     }
 }
 
@@ -131,6 +209,8 @@ fn name_of(file: Symbol) -> String {
         return format!("<library>/{file}.hop");
     }
     let path = Path::new(file.as_str());
-    let relative = std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder).ok());
+    let relative = std::env::current_dir()
+        .ok()
+        .and_then(|folder| path.strip_prefix(folder).ok());
     relative.unwrap_or(path).display().to_string()
 }

@@ -13,8 +13,13 @@ pub const MOST_OTHER_THREADS: usize = 6;
 
 /// The stacks of all threads together take at most two fifths of the address space.
 pub static STACK_SIZE: LazyLock<usize> = LazyLock::new(|| {
-    let share = |limit: usize| limit / 5 * 2 / (MOST_OTHER_THREADS + thread::available_parallelism().map_or(1, usize::from));
-    address_space().map_or(LARGEST_STACK, share).clamp(SMALLEST_STACK, LARGEST_STACK)
+    let share = |limit: usize| {
+        limit / 5 * 2
+            / (MOST_OTHER_THREADS + thread::available_parallelism().map_or(1, usize::from))
+    };
+    address_space()
+        .map_or(LARGEST_STACK, share)
+        .clamp(SMALLEST_STACK, LARGEST_STACK)
 });
 
 /// `None` if there is no cap, or the system does not tell.
@@ -23,13 +28,23 @@ fn address_space() -> Option<usize> {
         return Some(1 << 31);
     }
     let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok())
+    limits.lines().find_map(|line| {
+        line.strip_prefix("Max address space")?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    })
 }
 
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
     thread::scope(|scope| {
-        let thread = Builder::new().stack_size(*STACK_SIZE).spawn_scoped(scope, work)?;
-        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        let thread = Builder::new()
+            .stack_size(*STACK_SIZE)
+            .spawn_scoped(scope, work)?;
+        Ok(thread
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }
 

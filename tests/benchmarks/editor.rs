@@ -13,14 +13,22 @@ const SAMPLES: usize = 41;
 pub fn run(reference: Option<&Path>) {
     let text = long_file(10_000);
     let folder = Folder::with(&[("long.hop", &text), ("longer.hop", &long_file(100_000))]);
-    let unit = reference.map_or(f64::NAN, |reference| measure::reference(reference, &folder.path("long.hop")));
+    let unit = reference.map_or(f64::NAN, |reference| {
+        measure::reference(reference, &folder.path("long.hop"))
+    });
     let row = |work: &str, time: f64| println!("| {work} | {time:.1} ms | {:.3} R |", time / unit);
     println!("R is {unit:.0} ms.\n\n| Work | Time | In R |\n|---|---|---|");
     let check = measure::command(folder.command(&["check", "long.hop"]), 9);
     row("`check`, 10,000 lines", check);
     let longer = measure::command(folder.command(&["check", "longer.hop"]), 3);
-    row(&format!("`check`, 100,000 lines ({:.1} times that)", longer / check), longer);
-    row("`fuse`, 10,000 lines", measure::command(folder.command(&["fuse", "long.hop"]), 3));
+    row(
+        &format!("`check`, 100,000 lines ({:.1} times that)", longer / check),
+        longer,
+    );
+    row(
+        "`fuse`, 10,000 lines",
+        measure::command(folder.command(&["fuse", "long.hop"]), 3),
+    );
 
     let mut client = Client::start(&folder);
     let mut document = client.open(&folder.uri("long.hop"), &text);
@@ -28,8 +36,16 @@ pub fn run(reference: Option<&Path>) {
     let at_start = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
     // Each sample is in a stage of its own, so that nothing about it is cached.
     let stages = || (0..SAMPLES).map(|index| 5 + 12 * index);
-    let places = |excerpt: &str| stages().map(|i| document.at(&excerpt.replace('#', &i.to_string()))).collect::<Vec<Value>>();
-    let (digits, names, pipelines) = (places("make#(a + $01"), places("Plain#(a * #) :: ma$0ke#"), places("weigh#(make#"));
+    let places = |excerpt: &str| {
+        stages()
+            .map(|i| document.at(&excerpt.replace('#', &i.to_string())))
+            .collect::<Vec<Value>>()
+    };
+    let (digits, names, pipelines) = (
+        places("make#(a + $01"),
+        places("Plain#(a * #) :: ma$0ke#"),
+        places("weigh#(make#"),
+    );
 
     let keystrokes = digits.iter().map(|place| {
         time(|| {
@@ -38,7 +54,11 @@ pub fn run(reference: Option<&Path>) {
         })
     });
     row("A keystroke, until its diagnostics", median(keystrokes));
-    let actions = pipelines.iter().map(|place| time(|| assert!(client.list("textDocument/codeAction", place.clone())[0]["edit"].is_object())));
+    let actions = pipelines.iter().map(|place| {
+        time(|| {
+            assert!(client.list("textDocument/codeAction", place.clone())[0]["edit"].is_object())
+        })
+    });
     row("The code actions at a pipeline", median(actions));
     let hovers = std::iter::zip(&digits, &names).map(|(digit, name)| {
         let wait = time(|| {
@@ -51,25 +71,39 @@ pub fn run(reference: Option<&Path>) {
     row("Hover after an edit", median(hovers));
     let cancellations = digits.iter().take(9).map(|digit| {
         let target = json!({ "uri": document.uri, "version": document.version });
-        let id = client.send_request("workspace/executeCommand", json!({ "command": "treeless.server.fuse", "arguments": [target] }));
+        let id = client.send_request(
+            "workspace/executeCommand",
+            json!({ "command": "treeless.server.fuse", "arguments": [target] }),
+        );
         std::thread::sleep(std::time::Duration::from_millis(100));
         time(|| {
             type_digit(&mut client, &mut document, digit, 4);
             assert!(client.reply(id)["error"].is_object());
         })
     });
-    row("A keystroke, until a whole-file fusion has stopped", median(cancellations));
+    row(
+        "A keystroke, until a whole-file fusion has stopped",
+        median(cancellations),
+    );
 
     let before = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
     for count in 0..10_000 {
-        type_digit(&mut client, &mut document, &digits[count % SAMPLES], count % 10);
+        type_digit(
+            &mut client,
+            &mut document,
+            &digits[count % SAMPLES],
+            count % 10,
+        );
         if count % 10 == 9 {
             wait_for_diagnostics(&mut client, &document);
             client.unread.clear();
         }
     }
     let at_end = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
-    println!("\nResident: {at_start:.0} MB at the start, {before:.0} MB after the work above, {at_end:.0} MB after 10,000 more edits ({:.2} times the start).", at_end / at_start);
+    println!(
+        "\nResident: {at_start:.0} MB at the start, {before:.0} MB after the work above, {at_end:.0} MB after 10,000 more edits ({:.2} times the start).",
+        at_end / at_start
+    );
 }
 
 fn wait_for_diagnostics(client: &mut Client, document: &Document) {
@@ -79,6 +113,10 @@ fn wait_for_diagnostics(client: &mut Client, document: &Document) {
 /// Types over the digit at `place`, so that no other place moves.
 fn type_digit(client: &mut Client, document: &mut Document, place: &Value, digit: usize) {
     let start = &place["position"];
-    let end = json!({ "line": start["line"], "character": start["character"].as_u64().unwrap() + 1 });
-    client.change(document, json!({ "range": { "start": start, "end": end }, "text": digit.to_string() }));
+    let end =
+        json!({ "line": start["line"], "character": start["character"].as_u64().unwrap() + 1 });
+    client.change(
+        document,
+        json!({ "range": { "start": start, "end": end }, "text": digit.to_string() }),
+    );
 }

@@ -3,7 +3,11 @@
 //! ```text
 //! cargo bench --bench benchmarks -- [--reference PATH] [evaluator] [fusion] [editor] [growth]
 //! ```
-#![expect(clippy::unwrap_used, clippy::indexing_slicing, reason = "a benchmark that cannot go on should stop")]
+#![expect(
+    clippy::unwrap_used,
+    clippy::indexing_slicing,
+    reason = "a benchmark that cannot go on should stop"
+)]
 
 mod editor;
 mod evaluator;
@@ -36,8 +40,15 @@ fn main() {
     let arguments = Arguments::parse();
     let reference = arguments.reference.map(|path| path.canonicalize().unwrap());
     let reference = reference.as_deref();
-    let parts: [(&str, &dyn Fn()); 4] = [("evaluator", &|| evaluator::run(reference)), ("fusion", &fusion::run), ("editor", &|| editor::run(reference)), ("growth", &growth::run)];
-    for (name, run) in parts.into_iter().filter(|(name, _)| arguments.parts.is_empty() || arguments.parts.iter().any(|part| part == name)) {
+    let parts: [(&str, &dyn Fn()); 4] = [
+        ("evaluator", &|| evaluator::run(reference)),
+        ("fusion", &fusion::run),
+        ("editor", &|| editor::run(reference)),
+        ("growth", &growth::run),
+    ];
+    for (name, run) in parts.into_iter().filter(|(name, _)| {
+        arguments.parts.is_empty() || arguments.parts.iter().any(|part| part == name)
+    }) {
         println!("\n## {name}\n");
         run();
     }

@@ -20,7 +20,10 @@ pub fn median(samples: impl Iterator<Item = f64>) -> f64 {
 
 /// From the start of the process to its end.
 pub fn command(mut command: Command, runs: usize) -> f64 {
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     median((0..runs).map(|_| time(|| assert!(command.status().unwrap().success(), "{command:?}"))))
 }
 
@@ -39,7 +42,11 @@ pub fn memory(process: u32, field: &str) -> Option<f64> {
 
 /// The last peak that is seen before the process ends.
 pub fn peak_memory(folder: &Folder, arguments: &[&str]) -> f64 {
-    let mut child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
+    let mut child = folder
+        .command(arguments)
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     let peak = std::iter::from_fn(|| memory(child.id(), "VmHWM")).last();
     child.wait().unwrap();
     peak.unwrap_or(f64::NAN)

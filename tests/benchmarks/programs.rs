@@ -28,30 +28,65 @@ dec stage{i} : num -> num;
 "
         )
     };
-    format!("uses lists;\n\n{}stage1 3;\n", (1..=lines / 20).map(block).collect::<String>())
+    format!(
+        "uses lists;\n\n{}stage1 3;\n",
+        (1..=lines / 20).map(block).collect::<String>()
+    )
 }
 
 pub fn pipeline(stages: usize) -> String {
-    let stage = |i: usize| if i % 5 == 4 { format!("filter (> {i}) (") } else { format!("map (+ {i}) (") };
-    format!("uses lists;\ndec f : list num -> num;\n--- f xs <= sum({}xs{});\n", (0..stages).map(stage).collect::<String>(), ")".repeat(stages))
+    let stage = |i: usize| {
+        if i % 5 == 4 {
+            format!("filter (> {i}) (")
+        } else {
+            format!("map (+ {i}) (")
+        }
+    };
+    format!(
+        "uses lists;\ndec f : list num -> num;\n--- f xs <= sum({}xs{});\n",
+        (0..stages).map(stage).collect::<String>(),
+        ")".repeat(stages)
+    )
 }
 
 pub fn group(size: usize) -> String {
-    let decs: String = (0..size).map(|i| format!("dec g{i} : list num -> list num;\n")).collect();
-    let equations: String = (0..size).map(|i| format!("--- g{i} [] <= [];\n--- g{i}(x :: xs) <= (x + {i}) :: g{} xs;\n", (i + 1) % size)).collect();
+    let decs: String = (0..size)
+        .map(|i| format!("dec g{i} : list num -> list num;\n"))
+        .collect();
+    let equations: String = (0..size)
+        .map(|i| {
+            format!(
+                "--- g{i} [] <= [];\n--- g{i}(x :: xs) <= (x + {i}) :: g{} xs;\n",
+                (i + 1) % size
+            )
+        })
+        .collect();
     format!("uses lists;\n{decs}{equations}dec f : list num -> num;\n--- f xs <= sum(g0 xs);\n")
 }
 
 pub fn equations(count: usize) -> String {
-    let equations: String = (0..count).map(|i| format!("--- g({i} :: xs) <= {} :: g xs;\n", i * i)).collect();
-    format!("uses lists;\ndec g : list num -> list num;\n{equations}--- g _ <= [];\ndec f : list num -> num;\n--- f xs <= sum(g xs);\n")
+    let equations: String = (0..count)
+        .map(|i| format!("--- g({i} :: xs) <= {} :: g xs;\n", i * i))
+        .collect();
+    format!(
+        "uses lists;\ndec g : list num -> list num;\n{equations}--- g _ <= [];\ndec f : list num -> num;\n--- f xs <= sum(g xs);\n"
+    )
 }
 
 /// Each uses the one before it, and so sees all of them.
 pub fn modules(count: usize) -> Vec<(String, String)> {
     let module = |i: usize| {
-        let (used, inner) = if i == 0 { ("lists".to_owned(), "0".to_owned()) } else { (format!("m{}", i - 1), format!("f{} xs", i - 1)) };
-        (format!("m{i}.hop"), format!("uses {used};\ndec f{i} : list num -> num;\n--- f{i} xs <= sum(map (+ {i}) xs) + {inner};\n"))
+        let (used, inner) = if i == 0 {
+            ("lists".to_owned(), "0".to_owned())
+        } else {
+            (format!("m{}", i - 1), format!("f{} xs", i - 1))
+        };
+        (
+            format!("m{i}.hop"),
+            format!(
+                "uses {used};\ndec f{i} : list num -> num;\n--- f{i} xs <= sum(map (+ {i}) xs) + {inner};\n"
+            ),
+        )
     };
     (0..count).map(module).collect()
 }

@@ -16,17 +16,36 @@ fn every_action_at_every_position_keeps_the_types_and_the_answers() {
         for (offset, _) in text.char_indices() {
             for action in client.list("textDocument/codeAction", document.at_offset(offset)) {
                 let line = &action["data"]["position"]["line"];
-                if action.get("disabled").is_none() && (action.get("edit").is_some() || resolved.insert(line.to_string())) {
+                if action.get("disabled").is_none()
+                    && (action.get("edit").is_some() || resolved.insert(line.to_string()))
+                {
                     results.insert(client.text_after(&document, &action));
                 }
             }
         }
         let answers = run(&text);
-        assert!(!results.is_empty() && !answers.is_empty(), "{}", path.display());
-        results.iter().for_each(|result| assert_eq!(run(result), answers, "{result}"));
-        assert!(client.unread.iter().all(|message| message["method"] != "window/logMessage"), "{:?}", client.unread);
+        assert!(
+            !results.is_empty() && !answers.is_empty(),
+            "{}",
+            path.display()
+        );
+        results
+            .iter()
+            .for_each(|result| assert_eq!(run(result), answers, "{result}"));
+        assert!(
+            client
+                .unread
+                .iter()
+                .all(|message| message["method"] != "window/logMessage"),
+            "{:?}",
+            client.unread
+        );
     };
-    std::thread::scope(|scope| files_in("examples", "hop").into_iter().for_each(|path| drop(scope.spawn(|| check(path)))));
+    std::thread::scope(|scope| {
+        files_in("examples", "hop")
+            .into_iter()
+            .for_each(|path| drop(scope.spawn(|| check(path))))
+    });
 }
 
 #[test]
@@ -35,6 +54,9 @@ fn fusing_an_example_again_changes_nothing() {
     for path in files_in("examples", "hop") {
         let fused = folder.run(&["fuse", path.to_str().unwrap()]).success();
         assert_ne!(fused, std::fs::read_to_string(&path).unwrap());
-        assert_eq!(Output::of(&mut folder.command(&["fuse", "-"]), &fused).success(), fused);
+        assert_eq!(
+            Output::of(&mut folder.command(&["fuse", "-"]), &fused).success(),
+            fused
+        );
     }
 }

@@ -6,7 +6,10 @@ const CLEAN: &str = "uses lists;\n! café\ndec carré : list num -> num;\n--- ca
 const ANSWER: &str = ">> (7, \"é\") : num # list char\n";
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+    format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(bytes)
+        .collect()
 }
 
 #[test]
@@ -29,22 +32,41 @@ fn each_encoding_and_line_end_gives_the_same_result_and_is_kept() {
         };
         let expected = String::from_utf8(change(CLEAN.into())).unwrap();
         assert_ne!(expected, CLEAN);
-        encodings.iter().for_each(|encode| assert_eq!(change(encode(CLEAN)), encode(&expected), "{command:?}"));
+        encodings
+            .iter()
+            .for_each(|encode| assert_eq!(change(encode(CLEAN)), encode(&expected), "{command:?}"));
     }
 }
 
 #[test]
 fn odd_spaces_mixed_line_ends_and_emoji_are_read() {
     let text = "dec 🦀\u{a0}: num;\r\x0c--- 🦀 <= 1; ! 🦀\r\n(🦀, \"🦀\")\n;";
-    assert_eq!(Output::of(&mut Folder::with(&[]).command(&["run", "-"]), text).success(), ">> (1, \"🦀\") : num # list char\n");
+    assert_eq!(
+        Output::of(&mut Folder::with(&[]).command(&["run", "-"]), text).success(),
+        ">> (1, \"🦀\") : num # list char\n"
+    );
 }
 
 #[test]
 fn symbols_pasted_from_a_paper_are_read_or_named() {
     let folder = Folder::with(&[]);
-    for (text, spelling) in [("dec f : num → num; f x <= x; f 1;", "->"), ("dec f : num; --- f ⇐ 1; f;", "<="), ("“ab”;", "\""), ("‘a’;", "'")] {
+    for (text, spelling) in [
+        ("dec f : num → num; f x <= x; f 1;", "->"),
+        ("dec f : num; --- f ⇐ 1; f;", "<="),
+        ("“ab”;", "\""),
+        ("‘a’;", "'"),
+    ] {
         let output = Output::of(&mut folder.command(&["run", "-"]), text);
-        assert!(output.status == 0 || output.stderr.lines().any(|line| (line.starts_with("error") || line.contains("help:")) && line.contains(spelling)), "{}", output.stderr);
+        assert!(
+            output.status == 0
+                || output
+                    .stderr
+                    .lines()
+                    .any(|line| (line.starts_with("error") || line.contains("help:"))
+                        && line.contains(spelling)),
+            "{}",
+            output.stderr
+        );
     }
 }
 
@@ -54,7 +76,10 @@ fn a_binary_file_and_a_folder_get_a_plain_message() {
     folder.write("picture.hop", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0");
     for (path, words) in [("picture.hop", "binary file"), ("a", "a folder")] {
         let output = folder.run(&["run", path]);
-        assert!(output.status == 2 && output.stderr.contains(words), "{output:?}");
+        assert!(
+            output.status == 2 && output.stderr.contains(words),
+            "{output:?}"
+        );
     }
 }
 
@@ -67,5 +92,14 @@ fn writing_keeps_permissions_and_links() {
     symlink("a.hop", folder.path("link.hop")).unwrap();
     folder.run(&["fuse", "--write", "link.hop"]).success();
     assert!(folder.path("link.hop").is_symlink() && folder.read("a.hop") != CLEAN.as_bytes());
-    assert_eq!(folder.path("a.hop").metadata().unwrap().permissions().mode() & 0o777, 0o751);
+    assert_eq!(
+        folder
+            .path("a.hop")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o751
+    );
 }

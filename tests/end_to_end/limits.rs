@@ -9,13 +9,25 @@ fn capped(arguments: &str, text: &str) -> Output {
     let folder = Folder::with(&[("a.hop", text)]);
     let script = format!("ulimit -t 240; ulimit -v 6000000; exec \"$0\" {arguments} a.hop");
     let mut command = Command::new("sh");
-    command.args(["-c", &script, env!("CARGO_BIN_EXE_treeless")]).current_dir(folder.path("")).env_remove("HOPEPATH");
-    Output::of(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), "")
+    command
+        .args(["-c", &script, env!("CARGO_BIN_EXE_treeless")])
+        .current_dir(folder.path(""))
+        .env_remove("HOPEPATH");
+    Output::of(
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped()),
+        "",
+    )
 }
 
 #[track_caller]
 fn works(text: &str, answer: &str) {
-    assert_eq!(capped("run", text).success(), format!(">> {answer} : num\n"));
+    assert_eq!(
+        capped("run", text).success(),
+        format!(">> {answer} : num\n")
+    );
     for command in ["check", "fuse", "fmt"] {
         capped(command, text).success();
     }
@@ -24,13 +36,23 @@ fn works(text: &str, answer: &str) {
 #[track_caller]
 fn is_refused(arguments: &str, text: &str) {
     let output = capped(arguments, text);
-    assert!(output.status > 0 && format!("{}{}", output.stdout, output.stderr).contains("the limit of"), "{}", output.stderr);
+    assert!(
+        output.status > 0 && format!("{}{}", output.stdout, output.stderr).contains("the limit of"),
+        "{}",
+        output.stderr
+    );
 }
 
 #[test]
 fn nesting_works_a_thousand_deep_and_is_refused_far_past_that() {
-    let nested = |open: &str, close: &str, depth| format!("{}1{};", open.repeat(depth), close.repeat(depth));
-    for (open, close) in [("(", ")"), ("id(", ")"), ("if false then 0 else ", ""), ("let x == 2 in ", "")] {
+    let nested =
+        |open: &str, close: &str, depth| format!("{}1{};", open.repeat(depth), close.repeat(depth));
+    for (open, close) in [
+        ("(", ")"),
+        ("id(", ")"),
+        ("if false then 0 else ", ""),
+        ("let x == 2 in ", ""),
+    ] {
         works(&nested(open, close, 1_000), "1");
         is_refused("check", &nested(open, close, 50_000));
     }
@@ -38,25 +60,46 @@ fn nesting_works_a_thousand_deep_and_is_refused_far_past_that() {
 
 #[test]
 fn a_long_list_and_a_long_chain_are_not_nesting() {
-    works(&format!("uses lists; sum [{}1];", "1, ".repeat(49_999)), "50000");
+    works(
+        &format!("uses lists; sum [{}1];", "1, ".repeat(49_999)),
+        "50000",
+    );
     works(&format!("{}1;", "1 + ".repeat(49_999)), "50000");
-    works(&format!("uses lists; length({}[]);", "[1] <> ".repeat(20_000)), "20000");
+    works(
+        &format!("uses lists; length({}[]);", "[1] <> ".repeat(20_000)),
+        "20000",
+    );
 }
 
 #[test]
 fn huge_files_types_and_patterns_are_refused() {
     is_refused("check", &" ".repeat(33 << 20));
-    let doubling: String = (0..40).map(|index| format!("let x{} == (x{index}, x{index}) in ", index + 1)).collect();
+    let doubling: String = (0..40)
+        .map(|index| format!("let x{} == (x{index}, x{index}) in ", index + 1))
+        .collect();
     is_refused("check", &format!("let x0 == 1 in {doubling} x40;"));
-    let row = |own: usize| (0..40).map(|index| if index % 20 == own { "true" } else { "_" }).collect::<Vec<_>>().join(", ");
-    let equations: String = (0..20).map(|own| format!("--- f({}) <= 1;\n", row(own))).collect();
-    is_refused("check", &format!("dec f : {} -> num;\n{equations}", ["bool"; 40].join(" # ")));
+    let row = |own: usize| {
+        (0..40)
+            .map(|index| if index % 20 == own { "true" } else { "_" })
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let equations: String = (0..20)
+        .map(|own| format!("--- f({}) <= 1;\n", row(own)))
+        .collect();
+    is_refused(
+        "check",
+        &format!("dec f : {} -> num;\n{equations}", ["bool"; 40].join(" # ")),
+    );
 }
 
 #[test]
 fn evaluation_stops_at_its_fuel_and_its_memory() {
     is_refused("run --fuel 100000", "dec f : num -> num; f x <= f x; f 1;");
-    is_refused("run --memory 32", "dec f : num -> num; f x <= 1 + f x; f 1;");
+    is_refused(
+        "run --memory 32",
+        "dec f : num -> num; f x <= 1 + f x; f 1;",
+    );
     is_refused("run --memory 32", "uses lists; many 1;");
 }
 
@@ -64,7 +107,9 @@ fn evaluation_stops_at_its_fuel_and_its_memory() {
 fn fusion_that_would_multiply_the_text_stays_small() {
     let step = "dec f, g : list num -> list num;\nf [] <= [];\nf(x :: xs) <= if x > 0 then (x - 1) :: f xs else (x + 9) :: f xs;\n";
     let text = format!("{step}g xs <= {}xs{};\n", "f(".repeat(16), ")".repeat(16));
-    for method in ["auto", "deforest", "promote", "shortcut", "skeleton", "generic"] {
+    for method in [
+        "auto", "deforest", "promote", "shortcut", "skeleton", "generic",
+    ] {
         let fused = capped(&format!("fuse --method {method}"), &text).success();
         assert!(fused != text && fused.len() < 6_000, "{method}: {fused}");
     }

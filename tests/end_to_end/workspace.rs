@@ -12,7 +12,10 @@ fn wait_for(client: &mut Client, document: &Document, codes: &[&str]) {
 fn a_file_follows_the_modules_that_it_uses() {
     let folder = Folder::with(&[]);
     let mut client = Client::start(&folder);
-    assert_eq!(client.next("client/registerCapability")["registrations"][0]["method"], "workspace/didChangeWatchedFiles");
+    assert_eq!(
+        client.next("client/registerCapability")["registrations"][0]["method"],
+        "workspace/didChangeWatchedFiles"
+    );
     let main = client.open(&folder.uri("main.hop"), "uses a;\nx + 1;");
     assert_eq!(client.codes(&main), ["unknown-module", "unknown-name"]);
     let changed = |kind: u8| json!({ "changes": [{ "uri": folder.uri("a.hop"), "type": kind }] });
@@ -40,7 +43,10 @@ fn the_module_path_is_a_setting() {
     let main = client.open(&folder.uri("main.hop"), "uses a;");
     assert_eq!(client.codes(&main), ["unknown-module"]);
     client.settings = json!({ "modulePath": ["lib"] });
-    client.notify("workspace/didChangeConfiguration", json!({ "settings": null }));
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({ "settings": null }),
+    );
     wait_for(&mut client, &main, &[]);
 }
 
@@ -51,31 +57,84 @@ fn a_definition_in_the_library_is_a_file_that_can_be_opened() {
     let main = client.open("untitled:a", "uses lists; sum [];");
     let found = client.request("textDocument/definition", main.at("sum"));
     let uri = found["uri"].as_str().unwrap();
-    let library = client.open(uri, &std::fs::read_to_string(lsp_types::Url::parse(uri).unwrap().to_file_path().unwrap()).unwrap());
+    let library = client.open(
+        uri,
+        &std::fs::read_to_string(lsp_types::Url::parse(uri).unwrap().to_file_path().unwrap())
+            .unwrap(),
+    );
     assert_eq!(library.text_in(&found["range"]), "sum");
-    assert!(client.hover(library.at("dec $0sum")).contains("Adds the elements"));
+    assert!(
+        client
+            .hover(library.at("dec $0sum"))
+            .contains("Adds the elements")
+    );
 }
 
 #[test]
 fn references_renaming_symbols_and_calls_reach_files_that_are_not_open() {
     let user = "uses a;\ndec g : num;\n--- g <= twice(twice 1);\n";
-    let folder = Folder::with(&[("user.hop", user), ("other.hop", "dec twice : num; twice <= 1;")]);
+    let folder = Folder::with(&[
+        ("user.hop", user),
+        ("other.hop", "dec twice : num; twice <= 1;"),
+    ]);
     let mut client = Client::start(&folder);
-    let module = client.open(&folder.uri("a.hop"), "dec twice : num -> num;\n--- twice x <= 2 * x;\n");
+    let module = client.open(
+        &folder.uri("a.hop"),
+        "dec twice : num -> num;\n--- twice x <= 2 * x;\n",
+    );
     let mut place = module.at("twice");
-    assert_eq!(client.list("textDocument/references", place.clone()).len(), 4);
-    assert_eq!(client.list("workspace/symbol", json!({ "query": "twc" })).len(), 2);
+    assert_eq!(
+        client.list("textDocument/references", place.clone()).len(),
+        4
+    );
+    assert_eq!(
+        client
+            .list("workspace/symbol", json!({ "query": "twc" }))
+            .len(),
+        2
+    );
 
-    let item = client.list("textDocument/prepareCallHierarchy", place.clone()).remove(0);
-    let incoming = client.list("callHierarchy/incomingCalls", json!({ "item": item })).remove(0);
-    assert_eq!((&incoming["from"]["name"], incoming["fromRanges"].as_array().unwrap().len()), (&json!("g"), 2));
-    assert_eq!(client.list("callHierarchy/outgoingCalls", json!({ "item": incoming["from"] }))[0]["to"]["name"], "twice");
+    let item = client
+        .list("textDocument/prepareCallHierarchy", place.clone())
+        .remove(0);
+    let incoming = client
+        .list("callHierarchy/incomingCalls", json!({ "item": item }))
+        .remove(0);
+    assert_eq!(
+        (
+            &incoming["from"]["name"],
+            incoming["fromRanges"].as_array().unwrap().len()
+        ),
+        (&json!("g"), 2)
+    );
+    assert_eq!(
+        client.list(
+            "callHierarchy/outgoingCalls",
+            json!({ "item": incoming["from"] })
+        )[0]["to"]["name"],
+        "twice"
+    );
 
     place["newName"] = json!("double");
     let edit = client.request("textDocument/rename", place.clone());
-    assert_eq!(module.after_workspace_edit(&edit), module.text.replace("twice", "double"));
-    let closed = Document { uri: folder.uri("user.hop"), text: user.to_owned(), version: 0 };
-    assert_eq!(closed.after(&edit["documentChanges"][1]["edits"]), user.replace("twice", "double"));
+    assert_eq!(
+        module.after_workspace_edit(&edit),
+        module.text.replace("twice", "double")
+    );
+    let closed = Document {
+        uri: folder.uri("user.hop"),
+        text: user.to_owned(),
+        version: 0,
+    };
+    assert_eq!(
+        closed.after(&edit["documentChanges"][1]["edits"]),
+        user.replace("twice", "double")
+    );
     place["newName"] = json!("g");
-    assert!(client.error("textDocument/rename", place)["message"].as_str().unwrap().contains("change its meaning"));
+    assert!(
+        client.error("textDocument/rename", place)["message"]
+            .as_str()
+            .unwrap()
+            .contains("change its meaning")
+    );
 }

@@ -27,44 +27,149 @@ pub(crate) struct Outcomes(pub u8);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Instruction {
-    Constant { to: Register, value: Value },
-    Move { to: Register, from: Register },
-    Force { value: Register },
-    Cell2 { to: Register, constructor: u32, left: Register, right: Register },
-    Cell { to: Register, constructor: u32, fields: Operands },
+    Constant {
+        to: Register,
+        value: Value,
+    },
+    Move {
+        to: Register,
+        from: Register,
+    },
+    Force {
+        value: Register,
+    },
+    Cell2 {
+        to: Register,
+        constructor: u32,
+        left: Register,
+        right: Register,
+    },
+    Cell {
+        to: Register,
+        constructor: u32,
+        fields: Operands,
+    },
     /// `to` may be among the captures, which ties a knot.
-    Thunk { to: Register, entry: u32, captures: Operands },
-    Function { to: Register, entry: u32, captures: Operands },
+    Thunk {
+        to: Register,
+        entry: u32,
+        captures: Operands,
+    },
+    Function {
+        to: Register,
+        entry: u32,
+        captures: Operands,
+    },
     /// Puts one half of a pair in `to`, without forcing the pair.
-    Half { to: Register, pair: Register, side: u32 },
+    Half {
+        to: Register,
+        pair: Register,
+        side: u32,
+    },
 
     /// Puts the fields in the registers from `fields` on, or else jumps.
-    Match { value: Register, constructor: u32, arity: u32, fields: Register, otherwise: u32 },
-    MatchLiteral { value: Register, literal: Value, otherwise: u32 },
-    MatchPlus { value: Register, k: u32, to: Register, otherwise: u32 },
-    Branch { passes: Outcomes, left: Register, right: Register, otherwise: u32 },
-    BranchNumber { passes: Outcomes, left: Register, right: f64, otherwise: u32 },
-    Jump { target: u32 },
+    Match {
+        value: Register,
+        constructor: u32,
+        arity: u32,
+        fields: Register,
+        otherwise: u32,
+    },
+    MatchLiteral {
+        value: Register,
+        literal: Value,
+        otherwise: u32,
+    },
+    MatchPlus {
+        value: Register,
+        k: u32,
+        to: Register,
+        otherwise: u32,
+    },
+    Branch {
+        passes: Outcomes,
+        left: Register,
+        right: Register,
+        otherwise: u32,
+    },
+    BranchNumber {
+        passes: Outcomes,
+        left: Register,
+        right: f64,
+        otherwise: u32,
+    },
+    Jump {
+        target: u32,
+    },
 
-    Add { to: Register, left: Register, right: Register },
-    AddNumber { to: Register, left: Register, right: f64 },
-    Multiply { to: Register, left: Register, right: Register },
-    Arithmetic { primitive: Primitive, to: Register, left: Register, right: Register },
-    Compare { to: Register, left: Register, right: Register },
+    Add {
+        to: Register,
+        left: Register,
+        right: Register,
+    },
+    AddNumber {
+        to: Register,
+        left: Register,
+        right: f64,
+    },
+    Multiply {
+        to: Register,
+        left: Register,
+        right: Register,
+    },
+    Arithmetic {
+        primitive: Primitive,
+        to: Register,
+        left: Register,
+        right: Register,
+    },
+    Compare {
+        to: Register,
+        left: Register,
+        right: Register,
+    },
     /// Any other primitive. An argument that is text has been evaluated in full.
-    Primitive { primitive: Primitive, to: Register, argument: Option<Register> },
+    Primitive {
+        primitive: Primitive,
+        to: Register,
+        argument: Option<Register>,
+    },
 
-    Call { to: Register, function: u32, arguments: Operands, top: Register },
-    TailCall { function: u32, arguments: Operands, top: Register },
-    Apply { to: Register, function: Register, argument: Register, top: Register },
-    TailApply { function: Register, argument: Register },
-    Return { value: Register },
+    Call {
+        to: Register,
+        function: u32,
+        arguments: Operands,
+        top: Register,
+    },
+    TailCall {
+        function: u32,
+        arguments: Operands,
+        top: Register,
+    },
+    Apply {
+        to: Register,
+        function: Register,
+        argument: Register,
+        top: Register,
+    },
+    TailApply {
+        function: Register,
+        argument: Register,
+    },
+    Return {
+        value: Register,
+    },
     /// Nothing matches `values`, which are the function's arguments if `is_call`.
-    NoMatch { values: Operands, is_call: bool },
+    NoMatch {
+        values: Operands,
+        is_call: bool,
+    },
     StartCounting,
 
     /// The whole of a block that returns a half of the pair in register 0.
-    Select { side: u32 },
+    Select {
+        side: u32,
+    },
     /// The whole of a block that compares registers 0 and 1, with the pairs to come in register 2.
     CompareAll,
     /// The whole of a block that evaluates the text in register 0, with register 1 to spare.
@@ -146,16 +251,39 @@ impl Outcomes {
 impl Code {
     pub fn new() -> Code {
         use Instruction::*;
-        let mut code = Code { largest_frame: 4, ..Code::default() };
+        let mut code = Code {
+            largest_frame: 4,
+            ..Code::default()
+        };
         let nobody = Global::standard("");
-        let built_in = [Halt, Halt, Return { value: 0 }, Select { side: 0 }, Select { side: 1 }, CompareAll, ForceText, Input, Loop, FailAgain];
+        let built_in = [
+            Halt,
+            Halt,
+            Return { value: 0 },
+            Select { side: 0 },
+            Select { side: 1 },
+            CompareAll,
+            ForceText,
+            Input,
+            Loop,
+            FailAgain,
+        ];
         for instruction in built_in {
             code.push(instruction, 3, Origin::default());
-            code.blocks.push(Block { end: code.next(), function: nobody, shapes: Vec::new() });
+            code.blocks.push(Block {
+                end: code.next(),
+                function: nobody,
+                shapes: Vec::new(),
+            });
         }
         code.function(nobody);
         code.entries[FORCE_TEXT as usize] = entry::FORCE_TEXT;
-        for con in [Con::bool(false), Con::nil(), Con::pair(), Con::relation(Ordering::Less)] {
+        for con in [
+            Con::bool(false),
+            Con::nil(),
+            Con::pair(),
+            Con::relation(Ordering::Less),
+        ] {
             code.constructor(&con);
         }
         code
@@ -175,7 +303,10 @@ impl Code {
     pub fn add_operands(&mut self, registers: &[Register]) -> Operands {
         let start = self.operands.len() as u32;
         self.operands.extend(registers);
-        Operands { start, count: registers.len() as u32 }
+        Operands {
+            start,
+            count: registers.len() as u32,
+        }
     }
 
     pub fn registers(&self, operands: Operands) -> &[Register] {
@@ -195,12 +326,16 @@ impl Code {
     }
 
     pub fn constructor(&mut self, con: &Con) -> u32 {
-        let first = self.first_constructors.entry(con.data().id).or_insert_with(|| {
-            let first = self.constructors.len() as u32;
-            self.constructors.extend(con.data().cons());
-            self.arities.extend(con.data().cons().map(|con| con.arity() as u32));
-            first
-        });
+        let first = self
+            .first_constructors
+            .entry(con.data().id)
+            .or_insert_with(|| {
+                let first = self.constructors.len() as u32;
+                self.constructors.extend(con.data().cons());
+                self.arities
+                    .extend(con.data().cons().map(|con| con.arity() as u32));
+                first
+            });
         *first + con.tag()
     }
 }

@@ -19,8 +19,16 @@ impl Machine<'_> {
         let mut new = std::mem::take(&mut self.spare);
         new.clear();
         new.push(Value::number(0.0));
-        let mut copier = Copier { old: &mut self.heap, new: &mut new, arities: &self.code.arities };
-        let current = Frame { position: self.position, base: self.base as u32, result: Frame::ORDERING };
+        let mut copier = Copier {
+            old: &mut self.heap,
+            new: &mut new,
+            arities: &self.code.arities,
+        };
+        let current = Frame {
+            position: self.position,
+            base: self.base as u32,
+            result: Frame::ORDERING,
+        };
         let mut callee = self.base;
         for frame in self.frames.iter().chain([&current]).rev() {
             for register in self.liveness.at(&self.code, frame.position) {
@@ -34,7 +42,9 @@ impl Machine<'_> {
             }
             callee = frame.base as usize;
         }
-        self.held.iter_mut().for_each(|value| *value = copier.copy(*value));
+        self.held
+            .iter_mut()
+            .for_each(|value| *value = copier.copy(*value));
         let mut scanned = 1;
         while let Some(&word) = copier.new.get(scanned) {
             copier.new[scanned] = copier.copy(word);
@@ -67,10 +77,17 @@ impl Copier<'_> {
         }
         let size = match value.is_data() {
             true => self.arities[value.index() as usize] as usize,
-            false => 1 + if first.is_header() { first.index() as usize } else { 0 },
+            false => {
+                1 + if first.is_header() {
+                    first.index() as usize
+                } else {
+                    0
+                }
+            }
         };
         let moved = self.new.len();
-        self.new.extend(self.old[address..address + size].iter().copied());
+        self.new
+            .extend(self.old[address..address + size].iter().copied());
         self.old[address] = Value::moved(moved);
         value.at(moved)
     }
@@ -82,8 +99,12 @@ impl Copier<'_> {
         if !first.is_header() {
             return Some(first).filter(|first| !first.is_moved());
         }
-        let side = first.address().checked_sub(entry::SELECT as usize).filter(|side| *side < 2)?;
-        let pair = Some(self.old[thunk.address() + 1].resolved(self.old)).filter(|pair| pair.is(known::PAIR))?;
+        let side = first
+            .address()
+            .checked_sub(entry::SELECT as usize)
+            .filter(|side| *side < 2)?;
+        let pair = Some(self.old[thunk.address() + 1].resolved(self.old))
+            .filter(|pair| pair.is(known::PAIR))?;
         Some(self.old[pair.address() + side]).filter(|half| !half.is_moved())
     }
 }

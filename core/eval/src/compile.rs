@@ -50,7 +50,12 @@ pub(crate) fn function(code: &mut Code, program: &dyn Program, function: &Functi
 }
 
 /// Returns the entry of a block that builds `inputs` free of cost, and then evaluates `body`.
-pub(crate) fn expression(code: &mut Code, program: &dyn Program, inputs: &[(Var, &Expr)], body: &Expr) -> u32 {
+pub(crate) fn expression(
+    code: &mut Code,
+    program: &dyn Program,
+    inputs: &[(Var, &Expr)],
+    body: &Expr,
+) -> u32 {
     let entry = code.next();
     let mut compiler = Compiler::new(code, program);
     for (var, input) in inputs {
@@ -67,7 +72,16 @@ pub(crate) fn expression(code: &mut Code, program: &dyn Program, inputs: &[(Var,
 
 impl<'a> Compiler<'a> {
     fn new(code: &'a mut Code, program: &'a dyn Program) -> Compiler<'a> {
-        Compiler { code, program, captures: Captures::default(), registers: FxHashMap::default(), top: 0, origin: Origin::default(), subject: (Vec::new(), false), nested: Vec::new() }
+        Compiler {
+            code,
+            program,
+            captures: Captures::default(),
+            registers: FxHashMap::default(),
+            top: 0,
+            origin: Origin::default(),
+            subject: (Vec::new(), false),
+            nested: Vec::new(),
+        }
     }
 
     fn start(&mut self, variables: &[Var], origin: Origin) {
@@ -79,12 +93,26 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(mut self, function: Global, shapes: &[Shape]) {
-        self.code.blocks.push(Block { end: self.code.next(), function, shapes: shapes.to_vec() });
-        while let Some(Nested { made_at, variables, body, origin }) = self.nested.pop() {
+        self.code.blocks.push(Block {
+            end: self.code.next(),
+            function,
+            shapes: shapes.to_vec(),
+        });
+        while let Some(Nested {
+            made_at,
+            variables,
+            body,
+            origin,
+        }) = self.nested.pop()
+        {
             self.aim(made_at);
             self.start(&variables, origin);
             self.evaluate(body, Goal::Return);
-            self.code.blocks.push(Block { end: self.code.next(), function, shapes: Vec::new() });
+            self.code.blocks.push(Block {
+                end: self.code.next(),
+                function,
+                shapes: Vec::new(),
+            });
         }
     }
 
@@ -102,9 +130,13 @@ impl<'a> Compiler<'a> {
                     self.emit(Instruction::Return { value: from });
                 }
             }
-            Kind::Num(_) | Kind::Char(_) | Kind::Con(..) | Kind::Lambda(..) => self.produce(goal, |compiler, to| compiler.delay(expr, to)),
+            Kind::Num(_) | Kind::Char(_) | Kind::Con(..) | Kind::Lambda(..) => {
+                self.produce(goal, |compiler, to| compiler.delay(expr, to))
+            }
             Kind::Call(id, arguments) => self.call(*id, arguments, goal),
-            Kind::Primitive(primitive, arguments) => self.primitive(expr, *primitive, arguments, goal),
+            Kind::Primitive(primitive, arguments) => {
+                self.primitive(expr, *primitive, arguments, goal)
+            }
             Kind::Case(scrutinee, arms) => self.case(expr, scrutinee, arms, goal),
             Kind::Let(var, value, body) => {
                 let register = self.bound(value, &[*var], body);
@@ -119,7 +151,11 @@ impl<'a> Compiler<'a> {
             }
             Kind::Split(halves, value, body) => {
                 let is_needed = self.forces_first(body, halves);
-                let pair = if is_needed { self.forced(value) } else { self.delayed(value) };
+                let pair = if is_needed {
+                    self.forced(value)
+                } else {
+                    self.delayed(value)
+                };
                 for (side, half) in (0..).zip(halves) {
                     if self.captures.of(body).contains(half) {
                         let to = self.fresh();
@@ -133,7 +169,12 @@ impl<'a> Compiler<'a> {
                 let (function, argument) = (self.operand(function), self.delayed(argument));
                 self.emit(match goal {
                     Goal::Return => Instruction::TailApply { function, argument },
-                    Goal::Put(to) => Instruction::Apply { to, function, argument, top: self.top },
+                    Goal::Put(to) => Instruction::Apply {
+                        to,
+                        function,
+                        argument,
+                        top: self.top,
+                    },
                 });
             }
         }
@@ -144,45 +185,102 @@ impl<'a> Compiler<'a> {
     fn call(&mut self, id: Global, arguments: &'a [Expr], goal: Goal) {
         let mut registers = vec![None; arguments.len()];
         let mut forced = self.parameters_forced_first(id);
-        while forced.pop_if(|index| arguments.get(*index).is_none_or(Expr::is_atom)).is_some() {}
+        while forced
+            .pop_if(|index| arguments.get(*index).is_none_or(Expr::is_atom))
+            .is_some()
+        {}
         for index in forced {
             registers[index] = Some(self.forced(&arguments[index]));
         }
-        let registers = std::iter::zip(registers, arguments).map(|(register, argument)| register.unwrap_or_else(|| self.delayed(argument)));
+        let registers = std::iter::zip(registers, arguments)
+            .map(|(register, argument)| register.unwrap_or_else(|| self.delayed(argument)));
         let registers: Vec<Register> = registers.collect();
-        let (function, arguments, top) = (self.code.function(id), self.code.add_operands(&registers), self.top);
+        let (function, arguments, top) = (
+            self.code.function(id),
+            self.code.add_operands(&registers),
+            self.top,
+        );
         self.reserve(arguments.count);
         self.emit(match goal {
-            Goal::Return => Instruction::TailCall { function, arguments, top },
-            Goal::Put(to) => Instruction::Call { to, function, arguments, top },
+            Goal::Return => Instruction::TailCall {
+                function,
+                arguments,
+                top,
+            },
+            Goal::Put(to) => Instruction::Call {
+                to,
+                function,
+                arguments,
+                top,
+            },
         });
     }
 
-    fn primitive(&mut self, whole: &'a Expr, primitive: Primitive, arguments: &'a [Expr], goal: Goal) {
+    fn primitive(
+        &mut self,
+        whole: &'a Expr,
+        primitive: Primitive,
+        arguments: &'a [Expr],
+        goal: Goal,
+    ) {
         use Primitive::*;
         match (primitive, arguments) {
             (And, [left, right]) => self.choose(left, Ok(right), Err(false), goal),
             (Or, [left, right]) => self.choose(left, Err(true), Ok(right), goal),
-            (Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, _) => self.choose(whole, Err(true), Err(false), goal),
+            (Not | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual, _) => {
+                self.choose(whole, Err(true), Err(false), goal)
+            }
             (Succ, [left]) => self.add_number(left, 1.0, goal),
-            (Add, [left, Expr { kind: Kind::Num(right), .. }]) => self.add_number(left, right.0, goal),
-            (Subtract, [left, Expr { kind: Kind::Num(right), .. }]) => self.add_number(left, -right.0, goal),
+            (
+                Add,
+                [
+                    left,
+                    Expr {
+                        kind: Kind::Num(right),
+                        ..
+                    },
+                ],
+            ) => self.add_number(left, right.0, goal),
+            (
+                Subtract,
+                [
+                    left,
+                    Expr {
+                        kind: Kind::Num(right),
+                        ..
+                    },
+                ],
+            ) => self.add_number(left, -right.0, goal),
             (_, [left, right]) => self.produce(goal, |compiler, to| {
                 let (left, right) = compiler.operands(left, right);
                 compiler.emit(match primitive {
                     Add => Instruction::Add { to, left, right },
                     Multiply => Instruction::Multiply { to, left, right },
                     Compare => Instruction::Compare { to, left, right },
-                    _ => Instruction::Arithmetic { primitive, to, left, right },
+                    _ => Instruction::Arithmetic {
+                        primitive,
+                        to,
+                        left,
+                        right,
+                    },
                 });
             }),
             _ => self.produce(goal, |compiler, to| {
                 let argument = arguments.first().map(|argument| compiler.operand(argument));
                 if let (Error | Read | StrToNum, Some(text)) = (primitive, argument) {
                     let arguments = compiler.code.add_operands(&[text]);
-                    compiler.emit(Instruction::Call { to, function: FORCE_TEXT, arguments, top: compiler.top });
+                    compiler.emit(Instruction::Call {
+                        to,
+                        function: FORCE_TEXT,
+                        arguments,
+                        top: compiler.top,
+                    });
                 }
-                compiler.emit(Instruction::Primitive { primitive, to, argument });
+                compiler.emit(Instruction::Primitive {
+                    primitive,
+                    to,
+                    argument,
+                });
                 if primitive == Input {
                     compiler.emit(Instruction::Force { value: to });
                 }
@@ -201,24 +299,58 @@ impl<'a> Compiler<'a> {
     fn delay(&mut self, expr: &'a Expr, to: Register) {
         let top = self.top;
         match &expr.kind {
-            Kind::Var(var) => _ = self.emit(Instruction::Move { to, from: self.register(*var) }),
-            Kind::Num(number) => _ = self.emit(Instruction::Constant { to, value: Value::number(number.0) }),
-            Kind::Char(c) => _ = self.emit(Instruction::Constant { to, value: Value::char(*c) }),
+            Kind::Var(var) => {
+                _ = self.emit(Instruction::Move {
+                    to,
+                    from: self.register(*var),
+                })
+            }
+            Kind::Num(number) => {
+                _ = self.emit(Instruction::Constant {
+                    to,
+                    value: Value::number(number.0),
+                })
+            }
+            Kind::Char(c) => {
+                _ = self.emit(Instruction::Constant {
+                    to,
+                    value: Value::char(*c),
+                })
+            }
             Kind::Con(con, fields) => {
                 let constructor = self.code.constructor(con);
                 let Some((last, others)) = fields.split_last() else {
-                    self.emit(Instruction::Constant { to, value: Value::data(constructor, 0) });
+                    self.emit(Instruction::Constant {
+                        to,
+                        value: Value::data(constructor, 0),
+                    });
                     return;
                 };
                 // The last field goes first and through `to`, so a long list needs few registers.
-                let last = last.as_var().map(|var| self.register(var)).unwrap_or_else(|| {
-                    self.delay(last, to);
-                    to
-                });
-                let fields: Vec<Register> = others.iter().map(|field| self.delayed(field)).chain([last]).collect();
+                let last = last
+                    .as_var()
+                    .map(|var| self.register(var))
+                    .unwrap_or_else(|| {
+                        self.delay(last, to);
+                        to
+                    });
+                let fields: Vec<Register> = others
+                    .iter()
+                    .map(|field| self.delayed(field))
+                    .chain([last])
+                    .collect();
                 let instruction = match fields[..] {
-                    [left, right] => Instruction::Cell2 { to, constructor, left, right },
-                    _ => Instruction::Cell { to, constructor, fields: self.code.add_operands(&fields) },
+                    [left, right] => Instruction::Cell2 {
+                        to,
+                        constructor,
+                        left,
+                        right,
+                    },
+                    _ => Instruction::Cell {
+                        to,
+                        constructor,
+                        fields: self.code.add_operands(&fields),
+                    },
                 };
                 self.emit(instruction);
             }
@@ -235,15 +367,38 @@ impl<'a> Compiler<'a> {
         let (made_at, body) = match &expr.kind {
             Kind::Lambda(parameter, body) => {
                 variables.insert(0, *parameter);
-                (self.emit(Instruction::Function { to, entry: 0, captures }), &**body)
+                (
+                    self.emit(Instruction::Function {
+                        to,
+                        entry: 0,
+                        captures,
+                    }),
+                    &**body,
+                )
             }
-            _ => (self.emit(Instruction::Thunk { to, entry: 0, captures }), expr),
+            _ => (
+                self.emit(Instruction::Thunk {
+                    to,
+                    entry: 0,
+                    captures,
+                }),
+                expr,
+            ),
         };
-        self.nested.push(Nested { made_at, variables, body, origin: expr.origin.0.map_or(self.origin, |_| expr.origin) });
+        self.nested.push(Nested {
+            made_at,
+            variables,
+            body,
+            origin: expr.origin.0.map_or(self.origin, |_| expr.origin),
+        });
     }
 
     fn bound(&mut self, value: &'a Expr, vars: &[Var], body: &'a Expr) -> Register {
-        if self.forces_first(body, vars) { self.operand(value) } else { self.delayed(value) }
+        if self.forces_first(body, vars) {
+            self.operand(value)
+        } else {
+            self.delayed(value)
+        }
     }
 
     fn delayed(&mut self, expr: &'a Expr) -> Register {
@@ -252,7 +407,9 @@ impl<'a> Compiler<'a> {
 
     /// A register for an instruction that forces it: a variable is left as it is.
     fn operand(&mut self, expr: &'a Expr) -> Register {
-        self.in_register(expr, |compiler, expr, to| compiler.evaluate(expr, Goal::Put(to)))
+        self.in_register(expr, |compiler, expr, to| {
+            compiler.evaluate(expr, Goal::Put(to))
+        })
     }
 
     fn forced(&mut self, expr: &'a Expr) -> Register {
@@ -265,11 +422,19 @@ impl<'a> Compiler<'a> {
 
     /// The left one is evaluated first.
     fn operands(&mut self, left: &'a Expr, right: &'a Expr) -> (Register, Register) {
-        let left = if right.is_atom() { self.operand(left) } else { self.forced(left) };
+        let left = if right.is_atom() {
+            self.operand(left)
+        } else {
+            self.forced(left)
+        };
         (left, self.operand(right))
     }
 
-    fn in_register(&mut self, expr: &'a Expr, put: impl FnOnce(&mut Self, &'a Expr, Register)) -> Register {
+    fn in_register(
+        &mut self,
+        expr: &'a Expr,
+        put: impl FnOnce(&mut Self, &'a Expr, Register),
+    ) -> Register {
         if let Some(var) = expr.as_var() {
             return self.register(var);
         }
@@ -289,7 +454,9 @@ impl<'a> Compiler<'a> {
 
     fn truth(&mut self, truth: bool, goal: Goal) {
         let value = Value::data(if truth { known::TRUE } else { known::FALSE }, 0);
-        self.produce(goal, |compiler, to| _ = compiler.emit(Instruction::Constant { to, value }));
+        self.produce(goal, |compiler, to| {
+            _ = compiler.emit(Instruction::Constant { to, value })
+        });
     }
 
     fn register(&self, var: Var) -> Register {
@@ -317,7 +484,10 @@ impl<'a> Compiler<'a> {
         let next = self.code.next();
         match &mut self.code.instructions[position as usize] {
             Thunk { entry, .. } | Function { entry, .. } => *entry = next,
-            other => other.jump_mut().into_iter().for_each(|target| *target = next),
+            other => other
+                .jump_mut()
+                .into_iter()
+                .for_each(|target| *target = next),
         }
     }
 }
@@ -326,7 +496,11 @@ impl Instruction {
     pub(crate) fn jump_mut(&mut self) -> Option<&mut u32> {
         use Instruction::*;
         match self {
-            Match { otherwise, .. } | MatchLiteral { otherwise, .. } | MatchPlus { otherwise, .. } | Branch { otherwise, .. } | BranchNumber { otherwise, .. } => Some(otherwise),
+            Match { otherwise, .. }
+            | MatchLiteral { otherwise, .. }
+            | MatchPlus { otherwise, .. }
+            | Branch { otherwise, .. }
+            | BranchNumber { otherwise, .. } => Some(otherwise),
             Jump { target } => Some(target),
             _ => None,
         }

@@ -51,7 +51,10 @@ impl Machine<'_> {
             macro_rules! enter {
                 ($entry:expr) => {{
                     position = $entry as usize;
-                    if steps >= self.next_check || heap.len() >= self.next_collection || base >= last_base {
+                    if steps >= self.next_check
+                        || heap.len() >= self.next_collection
+                        || base >= last_base
+                    {
                         break 'run Pause::Housekeeping;
                     }
                     continue 'run;
@@ -59,7 +62,11 @@ impl Machine<'_> {
             }
             macro_rules! suspend {
                 ($resume:expr, $result:expr, $top:expr) => {{
-                    frames.push(Frame { position: $resume as u32, base: base as u32, result: $result });
+                    frames.push(Frame {
+                        position: $resume as u32,
+                        base: base as u32,
+                        result: $result,
+                    });
                     base += $top as usize;
                 }};
             }
@@ -97,7 +104,9 @@ impl Machine<'_> {
             macro_rules! compare {
                 ($left:expr, $right:expr) => {{
                     let (left, right) = (force!($left), force!($right));
-                    let Some(ordering) = primitives::compare_outermost(left, right).or_else(|| self.ordering.take()) else {
+                    let Some(ordering) =
+                        primitives::compare_outermost(left, right).or_else(|| self.ordering.take())
+                    else {
                         if left.is_function() {
                             break 'run Pause::Rare;
                         }
@@ -112,10 +121,14 @@ impl Machine<'_> {
             macro_rules! give {
                 ($value:expr) => {{
                     let value = $value;
-                    let Some(frame) = frames.pop() else { break 'run Pause::Rare };
+                    let Some(frame) = frames.pop() else {
+                        break 'run Pause::Rare;
+                    };
                     match frame.result {
                         Frame::UPDATE => heap[stack[base - 1].address()] = value,
-                        Frame::ORDERING => self.ordering = Some(value.index().cmp(&(known::LESS + 1))),
+                        Frame::ORDERING => {
+                            self.ordering = Some(value.index().cmp(&(known::LESS + 1)))
+                        }
                         slot => stack[slot as usize] = value,
                     }
                     (position, base) = (frame.position as usize, frame.base as usize);
@@ -134,7 +147,11 @@ impl Machine<'_> {
                 ($to:expr, $pointer:expr, $entry:expr, $captures:expr) => {{
                     slot!($to) = $pointer(heap.len());
                     heap.push(Value::header($entry, $captures.count));
-                    heap.extend(code.registers($captures).iter().map(|capture| slot!(*capture)));
+                    heap.extend(
+                        code.registers($captures)
+                            .iter()
+                            .map(|capture| slot!(*capture)),
+                    );
                     self.closures += 1;
                 }};
             }
@@ -168,20 +185,37 @@ impl Machine<'_> {
                 Constant { to, value } => slot!(to) = value,
                 Move { to, from } => slot!(to) = slot!(from),
                 Force { value } => _ = force!(value),
-                Cell2 { to, constructor, left, right } => {
+                Cell2 {
+                    to,
+                    constructor,
+                    left,
+                    right,
+                } => {
                     let cell = Value::data(constructor, heap.len());
                     heap.extend_from_slice(&[slot!(left), slot!(right)]);
                     slot!(to) = cell;
                     self.cells[constructor as usize] += 1;
                 }
-                Cell { to, constructor, fields } => {
+                Cell {
+                    to,
+                    constructor,
+                    fields,
+                } => {
                     let cell = Value::data(constructor, heap.len());
                     heap.extend(code.registers(fields).iter().map(|field| slot!(*field)));
                     slot!(to) = cell;
                     self.cells[constructor as usize] += 1;
                 }
-                Thunk { to, entry, captures } => close!(to, Value::thunk, entry, captures),
-                Function { to, entry, captures } => close!(to, Value::function, entry, captures),
+                Thunk {
+                    to,
+                    entry,
+                    captures,
+                } => close!(to, Value::thunk, entry, captures),
+                Function {
+                    to,
+                    entry,
+                    captures,
+                } => close!(to, Value::function, entry, captures),
                 Half { to, pair, side } => {
                     let pair = slot!(pair).resolved(heap);
                     if pair.is_thunk() {
@@ -193,30 +227,65 @@ impl Machine<'_> {
                     }
                 }
 
-                Match { value, constructor, arity, fields, otherwise } => {
+                Match {
+                    value,
+                    constructor,
+                    arity,
+                    fields,
+                    otherwise,
+                } => {
                     let value = force!(value);
                     unless!(value.is(constructor), otherwise);
                     let (from, to) = (value.address(), base + fields as usize);
                     if arity == 2 {
                         stack[to..to + 2].copy_from_slice(&heap[from..from + 2]);
                     } else {
-                        (0..arity as usize).for_each(|index| stack[to + index] = heap[from + index]);
+                        (0..arity as usize)
+                            .for_each(|index| stack[to + index] = heap[from + index]);
                     }
                 }
-                MatchLiteral { value, literal, otherwise } => {
+                MatchLiteral {
+                    value,
+                    literal,
+                    otherwise,
+                } => {
                     let value = force!(value);
-                    unless!(value == literal || value.as_number() == literal.as_number(), otherwise);
+                    unless!(
+                        value == literal || value.as_number() == literal.as_number(),
+                        otherwise
+                    );
                 }
-                MatchPlus { value, k, to, otherwise } => {
+                MatchPlus {
+                    value,
+                    k,
+                    to,
+                    otherwise,
+                } => {
                     let (number, k) = (force!(value).as_number(), f64::from(k));
-                    unless!(primitives::compare_numbers(number, k - 1.0) == Ordering::Greater, otherwise);
+                    unless!(
+                        primitives::compare_numbers(number, k - 1.0) == Ordering::Greater,
+                        otherwise
+                    );
                     slot!(to) = Value::number(number - k);
                 }
-                Branch { passes, left, right, otherwise } => unless!(passes.has(compare!(left, right)), otherwise),
-                BranchNumber { passes, left, right, otherwise } => {
+                Branch {
+                    passes,
+                    left,
+                    right,
+                    otherwise,
+                } => unless!(passes.has(compare!(left, right)), otherwise),
+                BranchNumber {
+                    passes,
+                    left,
+                    right,
+                    otherwise,
+                } => {
                     let left = force!(left).as_number();
                     steps += 1;
-                    unless!(passes.has(primitives::compare_numbers(left, right)), otherwise);
+                    unless!(
+                        passes.has(primitives::compare_numbers(left, right)),
+                        otherwise
+                    );
                 }
                 Jump { target } => unless!(false, target),
 
@@ -226,13 +295,22 @@ impl Machine<'_> {
                     slot!(to) = Value::number(force!(left).as_number() + right);
                     steps += 1;
                 }
-                Arithmetic { primitive, to, left, right } => {
+                Arithmetic {
+                    primitive,
+                    to,
+                    left,
+                    right,
+                } => {
                     let (left, right) = (force!(left).as_number(), force!(right).as_number());
-                    let Some(result) = primitives::binary(primitive, left, right) else { break Pause::Rare };
+                    let Some(result) = primitives::binary(primitive, left, right) else {
+                        break Pause::Rare;
+                    };
                     slot!(to) = Value::number(result);
                     steps += 1;
                 }
-                Compare { to, left, right } => slot!(to) = primitives::relation(compare!(left, right)),
+                Compare { to, left, right } => {
+                    slot!(to) = primitives::relation(compare!(left, right))
+                }
                 Primitive { argument, .. } => {
                     if let Some(argument) = argument {
                         force!(argument);
@@ -240,19 +318,33 @@ impl Machine<'_> {
                     break Pause::Rare;
                 }
 
-                Call { to, function, arguments, top } => {
+                Call {
+                    to,
+                    function,
+                    arguments,
+                    top,
+                } => {
                     let entry = pass_arguments!(function, arguments, top);
                     suspend!(position + 1, base as u32 + to, top);
                     enter!(entry);
                 }
-                TailCall { function, arguments, top } => {
+                TailCall {
+                    function,
+                    arguments,
+                    top,
+                } => {
                     let entry = pass_arguments!(function, arguments, top);
                     for index in 0..arguments.count {
                         slot!(index) = slot!(top + index);
                     }
                     enter!(entry);
                 }
-                Apply { to, function, argument, top } => {
+                Apply {
+                    to,
+                    function,
+                    argument,
+                    top,
+                } => {
                     let (function, argument) = (force!(function), slot!(argument));
                     suspend!(position + 1, base as u32 + to, top);
                     apply!(function, argument);
@@ -271,7 +363,12 @@ impl Machine<'_> {
                         None => {
                             for field in (1..code.arities[left.index() as usize] as usize).rev() {
                                 let both = Value::data(known::PAIR, heap.len());
-                                let pending = [heap[left.address() + field], heap[right.address() + field], both, slot!(2)];
+                                let pending = [
+                                    heap[left.address() + field],
+                                    heap[right.address() + field],
+                                    both,
+                                    slot!(2),
+                                ];
                                 slot!(2) = Value::data(known::CONS, heap.len() + 2);
                                 heap.extend_from_slice(&pending);
                             }
@@ -280,7 +377,8 @@ impl Machine<'_> {
                         Some(Ordering::Equal) if slot!(2).is(known::CONS) => {
                             let pending = slot!(2).address();
                             let both = heap[pending].address();
-                            (slot!(0), slot!(1), slot!(2)) = (heap[both], heap[both + 1], heap[pending + 1]);
+                            (slot!(0), slot!(1), slot!(2)) =
+                                (heap[both], heap[both + 1], heap[pending + 1]);
                         }
                         Some(ordering) => give!(primitives::relation(ordering)),
                     }
@@ -298,7 +396,9 @@ impl Machine<'_> {
                     steps += 1;
                     enter!(position);
                 }
-                NoMatch { .. } | StartCounting | Input | Loop | FailAgain | Halt => break Pause::Rare,
+                NoMatch { .. } | StartCounting | Input | Loop | FailAgain | Halt => {
+                    break Pause::Rare;
+                }
             }
             position += 1;
         };

@@ -4,7 +4,10 @@
 //! own, so the program's recursion never uses the native one, and a copying collector, so cycles
 //! are reclaimed. It touches the outside only through a [`World`].
 
-#![expect(clippy::indexing_slicing, reason = "registers, addresses and code positions come from the compiler, not from the program")]
+#![expect(
+    clippy::indexing_slicing,
+    reason = "registers, addresses and code positions come from the compiler, not from the program"
+)]
 
 mod code;
 mod collect;

@@ -37,7 +37,11 @@ pub struct Cost {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
     /// In `message`, what stands between backticks is code.
-    Error { function: Global, origin: Origin, message: String },
+    Error {
+        function: Global,
+        origin: Origin,
+        message: String,
+    },
     /// A function that has an error was called.
     Faulty(Global),
     OutOfFuel,
@@ -107,7 +111,11 @@ impl Cost {
 
 impl std::ops::AddAssign for Cost {
     fn add_assign(&mut self, other: Cost) {
-        *self = Cost { steps: self.steps + other.steps, cells: self.cells + other.cells, closures: self.closures + other.closures };
+        *self = Cost {
+            steps: self.steps + other.steps,
+            cells: self.cells + other.cells,
+            closures: self.closures + other.closures,
+        };
     }
 }
 
@@ -139,18 +147,27 @@ impl<'a> Machine<'a> {
 
     /// Has values printed with these constructors as operators.
     pub fn with_fixities(self, fixities: Fixities<'a>) -> Machine<'a> {
-        Machine { fixities: Some(fixities), ..self }
+        Machine {
+            fixities: Some(fixities),
+            ..self
+        }
     }
 
     /// The cost of all that has been evaluated.
     pub fn cost(&self) -> Cost {
-        Cost { steps: self.steps, cells: self.cells.iter().sum(), closures: self.closures }
+        Cost {
+            steps: self.steps,
+            cells: self.cells.iter().sum(),
+            closures: self.closures,
+        }
     }
 
     /// The constructor of pairs is `,`.
     pub fn cells_by_constructor(&self) -> BTreeMap<Symbol, u64> {
         let mut counts = BTreeMap::new();
-        for (con, count) in std::iter::zip(&self.code.constructors, &self.cells).filter(|(_, count)| **count > 0) {
+        for (con, count) in
+            std::iter::zip(&self.code.constructors, &self.cells).filter(|(_, count)| **count > 0)
+        {
             *counts.entry(con.name()).or_default() += count;
         }
         counts
@@ -167,7 +184,8 @@ impl<'a> Machine<'a> {
         let entry = compile::expression(&mut self.code, self.program, inputs, body);
         self.held.clear();
         self.heap.clear();
-        self.heap.extend([Value::number(0.0), Value::header(entry, 0)]);
+        self.heap
+            .extend([Value::number(0.0), Value::header(entry, 0)]);
         (self.start, self.next_check, self.next_collection) = (self.steps, self.steps, LEAST_ROOM);
         Value::thunk(1)
     }
@@ -179,7 +197,11 @@ impl<'a> Machine<'a> {
             return Ok(value);
         }
         (self.position, self.base, self.ordering) = (entry::FORCE, 0, None);
-        self.frames.push(Frame { position: entry::HALT, base: 0, result: 0 });
+        self.frames.push(Frame {
+            position: entry::HALT,
+            base: 0,
+            result: 0,
+        });
         self.make_room();
         self.stack[0] = value;
         self.run().inspect_err(|_| self.unwind())
@@ -193,9 +215,16 @@ impl<'a> Machine<'a> {
 
     /// An error at the current instruction, or at the nearest below it that has a source.
     pub(crate) fn error(&self, message: String) -> Failure {
-        let mut positions = std::iter::once(self.position).chain(self.frames.iter().rev().map(|frame| frame.position));
-        let position = positions.find(|position| *position > entry::FAILED).unwrap_or(self.position);
-        Failure::Error { function: self.code.block_at(position).function, origin: self.code.origins[position as usize], message }
+        let mut positions = std::iter::once(self.position)
+            .chain(self.frames.iter().rev().map(|frame| frame.position));
+        let position = positions
+            .find(|position| *position > entry::FAILED)
+            .unwrap_or(self.position);
+        Failure::Error {
+            function: self.code.block_at(position).function,
+            origin: self.code.origins[position as usize],
+            message,
+        }
     }
 
     fn run(&mut self) -> Result<Value, Failure> {
@@ -211,8 +240,15 @@ impl<'a> Machine<'a> {
 
     fn compile(&mut self, number: u32) -> Result<(), Failure> {
         let id = self.code.functions[number as usize];
-        let function = self.code.sources.get(&id).cloned().flatten().ok_or(Failure::Faulty(id))?;
-        self.code.entries[number as usize] = compile::function(&mut self.code, self.program, &function);
+        let function = self
+            .code
+            .sources
+            .get(&id)
+            .cloned()
+            .flatten()
+            .ok_or(Failure::Faulty(id))?;
+        self.code.entries[number as usize] =
+            compile::function(&mut self.code, self.program, &function);
         if self.code.constructors.len().max(self.code.largest_frame) > MAX_INDEX as usize {
             self.code.entries[number as usize] = entry::UNCOMPILED;
             return Err(Failure::OutOfMemory);
@@ -246,7 +282,8 @@ impl<'a> Machine<'a> {
     fn make_room(&mut self) {
         let needed = self.base + 2 * self.code.largest_frame + 3;
         if self.stack.len() < needed {
-            self.stack.resize(needed + needed.clamp(1 << 8, 1 << 16), Value::number(0.0));
+            self.stack
+                .resize(needed + needed.clamp(1 << 8, 1 << 16), Value::number(0.0));
         }
         self.cells.resize(self.code.constructors.len(), 0);
     }
@@ -255,8 +292,13 @@ impl<'a> Machine<'a> {
         let base = self.base;
         let slot = |register: u32| self.stack[base + register as usize];
         let message = match self.code.instructions[self.position as usize] {
-            Instruction::Primitive { primitive, to, argument } => {
-                self.stack[base + to as usize] = self.primitive(primitive, argument.map_or(Value::number(0.0), slot))?;
+            Instruction::Primitive {
+                primitive,
+                to,
+                argument,
+            } => {
+                self.stack[base + to as usize] =
+                    self.primitive(primitive, argument.map_or(Value::number(0.0), slot))?;
                 (self.position, self.steps) = (self.position + 1, self.steps + 1);
                 return Ok(());
             }
@@ -270,13 +312,26 @@ impl<'a> Machine<'a> {
                 self.position += 1;
                 return Ok(());
             }
-            Instruction::Arithmetic { primitive, left, .. } => {
-                format!("`{} {} 0` divides by zero", show_number(slot(left).as_number()), primitive.name())
+            Instruction::Arithmetic {
+                primitive, left, ..
+            } => {
+                format!(
+                    "`{} {} 0` divides by zero",
+                    show_number(slot(left).as_number()),
+                    primitive.name()
+                )
             }
             Instruction::NoMatch { values, is_call } => {
-                let values: Vec<Value> = self.code.registers(values).iter().map(|register| slot(*register)).collect();
+                let values: Vec<Value> = self
+                    .code
+                    .registers(values)
+                    .iter()
+                    .map(|register| slot(*register))
+                    .collect();
                 match values.first() {
-                    Some(_) if is_call => format!("no equation matches `{}`", self.sketch_call(&values)),
+                    Some(_) if is_call => {
+                        format!("no equation matches `{}`", self.sketch_call(&values))
+                    }
                     Some(value) => format!("no pattern matches `{}`", self.sketch(*value)),
                     None => "no equation matches".to_owned(),
                 }

@@ -37,7 +37,8 @@ impl Machine<'_> {
                 Ok(value) if value.is_data() => {
                     let con = self.code.constructors[value.index() as usize].clone();
                     let first = self.held.len();
-                    self.held.extend(&self.heap[value.address()..][..con.arity()]);
+                    self.held
+                        .extend(&self.heap[value.address()..][..con.arity()]);
                     Part::Constructor(con, first)
                 }
                 Ok(value) => value.as_char().map_or(Part::Function, Part::Char),
@@ -48,7 +49,11 @@ impl Machine<'_> {
                 }
             });
         }
-        Observation { parts, is_finished, cost: self.cost() }
+        Observation {
+            parts,
+            is_finished,
+            cost: self.cost(),
+        }
     }
 }
 
@@ -62,13 +67,21 @@ impl Observation {
     pub fn agrees_with(&self, other: &Observation) -> bool {
         let mut places = vec![(0, 0)];
         while let Some((here, there)) = places.pop() {
-            let Some(both) = self.parts.get(here).zip(other.parts.get(there)) else { continue };
+            let Some(both) = self.parts.get(here).zip(other.parts.get(there)) else {
+                continue;
+            };
             match both {
-                (Part::Constructor(a, first), Part::Constructor(b, second)) if a.tag() == b.tag() => {
+                (Part::Constructor(a, first), Part::Constructor(b, second))
+                    if a.tag() == b.tag() =>
+                {
                     places.extend((0..a.arity()).map(|field| (first + field, second + field)));
                 }
-                (Part::Constructor(con, first), Part::Failure) if con.is_pair() => places.extend([(*first, there), (first + 1, there)]),
-                (Part::Failure, Part::Constructor(con, second)) if con.is_pair() => places.extend([(here, *second), (here, second + 1)]),
+                (Part::Constructor(con, first), Part::Failure) if con.is_pair() => {
+                    places.extend([(*first, there), (first + 1, there)])
+                }
+                (Part::Failure, Part::Constructor(con, second)) if con.is_pair() => {
+                    places.extend([(here, *second), (here, second + 1)])
+                }
                 (Part::Function | Part::Failure, Part::Function | Part::Failure) => {}
                 (a, b) if a == b => {}
                 _ => return false,

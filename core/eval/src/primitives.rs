@@ -21,7 +21,8 @@ pub(crate) fn compare_outermost(left: Value, right: Value) -> Option<Ordering> {
         return Some(compare_numbers(left.as_number(), right.as_number()));
     }
     if left.is_data() {
-        return Some(left.index().cmp(&right.index())).filter(|ordering| ordering.is_ne() || left.address() == 0);
+        return Some(left.index().cmp(&right.index()))
+            .filter(|ordering| ordering.is_ne() || left.address() == 0);
     }
     Some(left.as_char()?.cmp(&right.as_char()?))
 }
@@ -78,13 +79,23 @@ fn unary(primitive: Primitive) -> Option<fn(f64) -> f64> {
         Asinh => libm::asinh,
         Acosh => libm::acosh,
         // The sign of the NaN is that of C's library, and shows when it is printed.
-        Atanh => |x| if x.abs() > 1.0 { -f64::NAN } else { libm::atanh(x) },
+        Atanh => |x| {
+            if x.abs() > 1.0 {
+                -f64::NAN
+            } else {
+                libm::atanh(x)
+            }
+        },
         _ => return None,
     })
 }
 
 impl Machine<'_> {
-    pub(crate) fn primitive(&mut self, primitive: Primitive, argument: Value) -> Result<Value, Failure> {
+    pub(crate) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        argument: Value,
+    ) -> Result<Value, Failure> {
         const NIL: Value = Value::data(known::NIL, 0);
         let number = argument.as_number();
         if let Some(operate) = unary(primitive) {
@@ -94,12 +105,20 @@ impl Machine<'_> {
             Primitive::Ord => Value::number(argument.as_char().map_or(0, u32::from).into()),
             Primitive::Chr => match char::from_u32(number as u32).filter(|_| number > -1.0) {
                 Some(c) => Value::char(c),
-                None => return Err(self.error(format!("`chr {}`: no character has this code", show_number(number)))),
+                None => {
+                    return Err(self.error(format!(
+                        "`chr {}`: no character has this code",
+                        show_number(number)
+                    )));
+                }
             },
             Primitive::NumToStr => self.string(&show_number(number), NIL),
             Primitive::StrToNum => Value::number(read_number(&self.text(argument))),
             Primitive::Read => {
-                let text = self.world.read(&self.text(argument)).map_err(|reason| self.error(reason))?;
+                let text = self
+                    .world
+                    .read(&self.text(argument))
+                    .map_err(|reason| self.error(reason))?;
                 self.string(&text, NIL)
             }
             Primitive::Argv => self.world.arguments().iter().rfold(NIL, |rest, argument| {
@@ -113,7 +132,11 @@ impl Machine<'_> {
 
     pub(crate) fn input(&mut self) -> Result<Value, Failure> {
         let line = self.world.input().map_err(|reason| self.error(reason))?;
-        let rest = if line.is_empty() { Value::data(known::NIL, 0) } else { self.rest_of_input() };
+        let rest = if line.is_empty() {
+            Value::data(known::NIL, 0)
+        } else {
+            self.rest_of_input()
+        };
         Ok(self.string(&line, rest))
     }
 
@@ -124,7 +147,8 @@ impl Machine<'_> {
     }
 
     fn string(&mut self, text: &str, rest: Value) -> Value {
-        text.chars().rfold(rest, |rest, c| self.cons(Value::char(c), rest))
+        text.chars()
+            .rfold(rest, |rest, c| self.cons(Value::char(c), rest))
     }
 
     fn cons(&mut self, first: Value, rest: Value) -> Value {
@@ -135,8 +159,14 @@ impl Machine<'_> {
 
     /// A string that has been evaluated in full.
     fn text(&self, string: Value) -> String {
-        let field = |cell: &Value, index: usize| self.heap[cell.address() + index].resolved(&self.heap);
-        let cells = std::iter::successors(Some(string), |cell| cell.is(known::CONS).then(|| field(cell, 1)));
-        cells.filter(|cell| cell.is(known::CONS)).filter_map(|cell| field(&cell, 0).as_char()).collect()
+        let field =
+            |cell: &Value, index: usize| self.heap[cell.address() + index].resolved(&self.heap);
+        let cells = std::iter::successors(Some(string), |cell| {
+            cell.is(known::CONS).then(|| field(cell, 1))
+        });
+        cells
+            .filter(|cell| cell.is(known::CONS))
+            .filter_map(|cell| field(&cell, 0).as_char())
+            .collect()
     }
 }

@@ -57,7 +57,11 @@ impl Machine<'_> {
 
     /// Streams a list to `output`: a string as text, and anything else one element a line.
     /// `output` says whether it takes more.
-    pub fn write(&mut self, list: &Expr, output: &mut dyn FnMut(&str) -> bool) -> Result<(), Failure> {
+    pub fn write(
+        &mut self,
+        list: &Expr,
+        output: &mut dyn FnMut(&str) -> bool,
+    ) -> Result<(), Failure> {
         let mut rest = self.load(&[], list);
         for count in 0_u64.. {
             let cell = self.force(rest)?;
@@ -98,7 +102,12 @@ impl Machine<'_> {
 
 impl<'m, 'a> Printer<'m, 'a> {
     fn new(machine: &'m mut Machine<'a>, is_forcing: bool) -> Printer<'m, 'a> {
-        Printer { machine, is_forcing, tasks: Vec::new(), text: String::new() }
+        Printer {
+            machine,
+            is_forcing,
+            tasks: Vec::new(),
+            text: String::new(),
+        }
     }
 
     fn value(mut self, value: Value) -> Result<String, Failure> {
@@ -161,14 +170,22 @@ impl<'m, 'a> Printer<'m, 'a> {
         } else if value.is_number() {
             self.text += &show_number(value.as_number());
         } else {
-            self.text += if value.is_function() { "<function>" } else { UNKNOWN };
+            self.text += if value.is_function() {
+                "<function>"
+            } else {
+                UNKNOWN
+            };
         }
         Ok(())
     }
 
     fn rest(&mut self, rest: Value, task: Task) -> Result<(), Failure> {
         let is_string = matches!(task, Task::String);
-        self.text += if is_string || rest.is(known::NIL) { "" } else { ", " };
+        self.text += if is_string || rest.is(known::NIL) {
+            ""
+        } else {
+            ", "
+        };
         if rest.is(known::CONS) {
             let first = self.first_of(rest)?;
             self.element(first, is_string);
@@ -181,12 +198,15 @@ impl<'m, 'a> Printer<'m, 'a> {
 
     /// Leaves the rest of the list held, for [`Printer::element`].
     fn first_of(&mut self, cell: Value) -> Result<Value, Failure> {
-        self.machine.held.push(self.machine.heap[cell.address() + 1]);
+        self.machine
+            .held
+            .push(self.machine.heap[cell.address() + 1]);
         self.look(self.machine.heap[cell.address()])
     }
 
     fn element(&mut self, element: Value, is_string: bool) {
-        self.tasks.push(if is_string { Task::String } else { Task::List });
+        self.tasks
+            .push(if is_string { Task::String } else { Task::List });
         match element.as_char().filter(|_| is_string) {
             Some(c) => self.char(c),
             None => self.later(Task::Value(level::ELEMENT), element),
@@ -196,7 +216,10 @@ impl<'m, 'a> Printer<'m, 'a> {
     fn halves(&mut self, pair: Value) {
         self.later(Task::Tuple, self.machine.heap[pair.address() + 1]);
         self.tasks.push(Task::Text(", "));
-        self.later(Task::Value(level::ELEMENT), self.machine.heap[pair.address()]);
+        self.later(
+            Task::Value(level::ELEMENT),
+            self.machine.heap[pair.address()],
+        );
     }
 
     fn application(&mut self, name: Symbol, shapes: &[Shape], flat: Vec<Value>, level: u8) {
@@ -206,17 +229,31 @@ impl<'m, 'a> Printer<'m, 'a> {
             Value::data(known::PAIR, heap.len() - 2)
         };
         let mut flat = flat.into_iter();
-        let arguments: Vec<Value> = shapes.iter().filter_map(|shape| shape.gather(&mut flat, &mut pair)).collect();
+        let arguments: Vec<Value> = shapes
+            .iter()
+            .filter_map(|shape| shape.gather(&mut flat, &mut pair))
+            .collect();
         let infix = self.machine.fixities.and_then(|fixities| fixities(name));
-        if let (Some(infix), [operands], [Shape::Pair(..)]) = (infix, arguments.as_slice(), shapes) {
+        if let (Some(infix), [operands], [Shape::Pair(..)]) = (infix, arguments.as_slice(), shapes)
+        {
             let own = 2 * infix.precedence + u8::from(infix.is_right);
             self.bracket_if(level > own);
-            self.later(Task::Value(own + u8::from(!infix.is_right)), self.machine.heap[operands.address() + 1]);
+            self.later(
+                Task::Value(own + u8::from(!infix.is_right)),
+                self.machine.heap[operands.address() + 1],
+            );
             self.tasks.extend([" ", name.as_str(), " "].map(Task::Text));
-            return self.later(Task::Value(own + u8::from(infix.is_right)), self.machine.heap[operands.address()]);
+            return self.later(
+                Task::Value(own + u8::from(infix.is_right)),
+                self.machine.heap[operands.address()],
+            );
         }
         self.bracket_if(level > level::APPLICATION && !arguments.is_empty());
-        self.text += &if infix.is_some() { format!("({name})") } else { name.to_string() };
+        self.text += &if infix.is_some() {
+            format!("({name})")
+        } else {
+            name.to_string()
+        };
         for argument in arguments.into_iter().rev() {
             self.later(Task::Value(level::ARGUMENT), argument);
             self.tasks.push(Task::Text(" "));

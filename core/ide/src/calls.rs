@@ -23,21 +23,48 @@ pub fn callable(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Declarati
     function(db, file.meaning(file.mention_at(offset)?.entity))
 }
 
-pub fn incoming_calls(db: &dyn Db, file: Symbol, offset: TextSize, others: &[Symbol]) -> Vec<Calls> {
+pub fn incoming_calls(
+    db: &dyn Db,
+    file: Symbol,
+    offset: TextSize,
+    others: &[Symbol],
+) -> Vec<Calls> {
     let file = File::new(db, file);
-    let uses = file.mention_at(offset).map(|mention| occurrences(file, mention, others)).unwrap_or_default();
-    let calls = uses.into_iter().filter(|(_, mention)| !mention.is_definition).filter_map(|(file, mention)| {
-        Some((caller(file, file.outline.unit_at(mention.item)?), file.token_range(mention.item, mention.token)))
-    });
+    let uses = file
+        .mention_at(offset)
+        .map(|mention| occurrences(file, mention, others))
+        .unwrap_or_default();
+    let calls = uses
+        .into_iter()
+        .filter(|(_, mention)| !mention.is_definition)
+        .filter_map(|(file, mention)| {
+            Some((
+                caller(file, file.outline.unit_at(mention.item)?),
+                file.token_range(mention.item, mention.token),
+            ))
+        });
     gather(calls)
 }
 
 pub fn outgoing_calls(db: &dyn Db, file: Symbol, offset: TextSize) -> Vec<Calls> {
     let file = File::new(db, file);
-    let named = file.mention_at(offset).filter(|mention| mention.is_definition).and_then(|mention| file.outline.unit(mention.entity.global()?.name));
-    let items = named.or_else(|| file.unit_around(offset)).into_iter().flat_map(|unit| &unit.items);
-    let uses = items.flat_map(|item| file.mentions(*item)).filter(|mention| !mention.is_definition);
-    gather(uses.filter_map(|mention: Mention| Some((function(db, mention.entity)?, file.token_range(mention.item, mention.token)))))
+    let named = file
+        .mention_at(offset)
+        .filter(|mention| mention.is_definition)
+        .and_then(|mention| file.outline.unit(mention.entity.global()?.name));
+    let items = named
+        .or_else(|| file.unit_around(offset))
+        .into_iter()
+        .flat_map(|unit| &unit.items);
+    let uses = items
+        .flat_map(|item| file.mentions(*item))
+        .filter(|mention| !mention.is_definition);
+    gather(uses.filter_map(|mention: Mention| {
+        Some((
+            function(db, mention.entity)?,
+            file.token_range(mention.item, mention.token),
+        ))
+    }))
 }
 
 fn function(db: &dyn Db, entity: Entity) -> Option<Declaration> {
@@ -48,11 +75,27 @@ fn function(db: &dyn Db, entity: Entity) -> Option<Declaration> {
 
 /// A top-level expression goes by its first words.
 fn caller(file: File, unit: &Unit) -> Declaration {
-    function(file.db, unit.value.entity()).filter(|_| unit.declaration.is_some()).unwrap_or_else(|| {
-        let whole = file.unit_range(unit);
-        let name = file.text(whole).lines().next().unwrap_or_default().chars().take(40).collect();
-        Declaration { name, kind: NameKind::Variable, detail: None, location: file.location(whole), whole, children: Vec::new() }
-    })
+    function(file.db, unit.value.entity())
+        .filter(|_| unit.declaration.is_some())
+        .unwrap_or_else(|| {
+            let whole = file.unit_range(unit);
+            let name = file
+                .text(whole)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .chars()
+                .take(40)
+                .collect();
+            Declaration {
+                name,
+                kind: NameKind::Variable,
+                detail: None,
+                location: file.location(whole),
+                whole,
+                children: Vec::new(),
+            }
+        })
 }
 
 fn gather(calls: impl Iterator<Item = (Declaration, TextRange)>) -> Vec<Calls> {
@@ -61,7 +104,10 @@ fn gather(calls: impl Iterator<Item = (Declaration, TextRange)>) -> Vec<Calls> {
         let place = *places.entry(other.location).or_insert(found.len());
         match found.get_mut(place) {
             Some(known) => known.ranges.push(range),
-            None => found.push(Calls { other, ranges: vec![range] }),
+            None => found.push(Calls {
+                other,
+                ranges: vec![range],
+            }),
         }
     }
     found

@@ -9,7 +9,11 @@ use crate::file::File;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
-    Name { kind: NameKind, is_definition: bool, is_library: bool },
+    Name {
+        kind: NameKind,
+        is_definition: bool,
+        is_library: bool,
+    },
     Operator,
     Keyword,
     Number,
@@ -22,8 +26,15 @@ pub fn colours(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<(TextRange, C
     let file = File::new(db, file);
     let (mut found, mut done) = (Vec::new(), TextSize::new(0));
     let comments = |gap: TextRange, found: &mut Vec<_>| {
-        let tokens = gap.intersect(range).into_iter().flat_map(|_| tokenize(file.text(gap)));
-        found.extend(tokens.filter(|(kind, _)| *kind == SyntaxKind::Comment).map(|(_, comment)| (comment + gap.start(), Colour::Comment)));
+        let tokens = gap
+            .intersect(range)
+            .into_iter()
+            .flat_map(|_| tokenize(file.text(gap)));
+        found.extend(
+            tokens
+                .filter(|(kind, _)| *kind == SyntaxKind::Comment)
+                .map(|(_, comment)| (comment + gap.start(), Colour::Comment)),
+        );
     };
     for (item, parsed) in (0..).zip(file.parse.items()) {
         if parsed.range().intersect(range).is_none() {
@@ -36,12 +47,24 @@ pub fn colours(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<(TextRange, C
             let own = file.range(item, token.span);
             comments(TextRange::new(done, own.start()), &mut found);
             done = own.end();
-            let colour = match (token.kind, mentions.next_if(|mention| mention.token == token.span.start)) {
-                (SyntaxKind::Name, _) if !token.text().starts_with(|c: char| c.is_alphabetic() || c == '_') => Colour::Operator,
+            let colour = match (
+                token.kind,
+                mentions.next_if(|mention| mention.token == token.span.start),
+            ) {
+                (SyntaxKind::Name, _)
+                    if !token
+                        .text()
+                        .starts_with(|c: char| c.is_alphabetic() || c == '_') =>
+                {
+                    Colour::Operator
+                }
                 (_, Some(mention)) => Colour::Name {
                     kind: NameKind::of(file.meaning(mention.entity)),
                     is_definition: mention.is_definition,
-                    is_library: mention.entity.global().is_some_and(|id| library::text(&id.module).is_some()),
+                    is_library: mention
+                        .entity
+                        .global()
+                        .is_some_and(|id| library::text(&id.module).is_some()),
                 },
                 (SyntaxKind::Number, _) => Colour::Number,
                 (SyntaxKind::String | SyntaxKind::Char, _) => Colour::String,
@@ -51,6 +74,9 @@ pub fn colours(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<(TextRange, C
             found.push((own, colour));
         }
     }
-    comments(TextRange::new(done, TextSize::of(file.parse.text())), &mut found);
+    comments(
+        TextRange::new(done, TextSize::of(file.parse.text())),
+        &mut found,
+    );
     found
 }

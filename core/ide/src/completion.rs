@@ -20,43 +20,106 @@ pub struct Completion {
 }
 
 /// Nearest first, with the typed part that each replaces. `neighbours` are the modules beside the file.
-pub fn completions(db: &dyn Db, file: Symbol, offset: TextSize, neighbours: &dyn Fn() -> Vec<String>) -> (TextRange, Vec<Completion>) {
+pub fn completions(
+    db: &dyn Db,
+    file: Symbol,
+    offset: TextSize,
+    neighbours: &dyn Fn() -> Vec<String>,
+) -> (TextRange, Vec<Completion>) {
     use SyntaxKind::*;
     let file = File::new(db, file);
     let before = file.text(TextRange::up_to(offset));
     let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
     let last = tokenize(line.trim_start().strip_prefix("!law ").unwrap_or(line)).last();
-    let typed = last.filter(|(kind, _)| *kind == Name || kind.is_keyword()).map_or(TextSize::new(0), |(_, range)| range.len());
+    let typed = last
+        .filter(|(kind, _)| *kind == Name || kind.is_keyword())
+        .map_or(TextSize::new(0), |(_, range)| range.len());
     let typed = TextRange::new(offset - typed, offset);
     if last.is_some_and(|(kind, _)| matches!(kind, Comment | String | Char | Number)) {
         return (typed, Vec::new());
     }
     // An item that lacks its `;` goes on over the space after it.
-    let item = file.parse.items().partition_point(|item| item.range().start() < typed.start()).checked_sub(1).map(|item| item as u32);
-    let item = item.filter(|item| file.item_range(*item).end() > typed.start() || !file.text(file.item_range(*item)).ends_with(';'));
-    let scope = item.map_or_else(|| file.scope_at(offset + TextSize::new(1)), |item| file.outline.scope(item));
-    let plain = |name: &str, kind| Completion { name: name.to_owned(), kind, detail: None, documentation: None };
+    let item = file
+        .parse
+        .items()
+        .partition_point(|item| item.range().start() < typed.start())
+        .checked_sub(1)
+        .map(|item| item as u32);
+    let item = item.filter(|item| {
+        file.item_range(*item).end() > typed.start()
+            || !file.text(file.item_range(*item)).ends_with(';')
+    });
+    let scope = item.map_or_else(
+        || file.scope_at(offset + TextSize::new(1)),
+        |item| file.outline.scope(item),
+    );
+    let plain = |name: &str, kind| Completion {
+        name: name.to_owned(),
+        kind,
+        detail: None,
+        documentation: None,
+    };
     let mut found = Vec::new();
-    match item.and_then(|item| file.tree(item)).map(|tree| tree.kind()) {
-        Some(UsesItem) => found.extend(neighbours().iter().map(|name| name.as_str()).chain(library::NAMES.iter().skip(1).copied()).map(|name| plain(name, Some(NameKind::Module)))),
+    match item
+        .and_then(|item| file.tree(item))
+        .map(|tree| tree.kind())
+    {
+        Some(UsesItem) => found.extend(
+            neighbours()
+                .iter()
+                .map(|name| name.as_str())
+                .chain(library::NAMES.iter().skip(1).copied())
+                .map(|name| plain(name, Some(NameKind::Module))),
+        ),
         Some(DecItem | DataItem | TypeItem | AbstypeItem) => {
             let scope = item.map_or(scope, |item| file.outline.scope(item + 1));
-            found.extend(scope.types().into_iter().map(|(name, info)| Completion { documentation: hover::describe(file, Entity::Type(info.id)), ..plain(&name, Some(NameKind::Type)) }));
-            found.extend(scope.type_variables().iter().map(|name| plain(name, Some(NameKind::TypeVariable))));
+            found.extend(scope.types().into_iter().map(|(name, info)| Completion {
+                documentation: hover::describe(file, Entity::Type(info.id)),
+                ..plain(&name, Some(NameKind::Type))
+            }));
+            found.extend(
+                scope
+                    .type_variables()
+                    .iter()
+                    .map(|name| plain(name, Some(NameKind::TypeVariable))),
+            );
         }
         _ => {
-            found.extend(item.map(|item| variables(file, item, typed)).unwrap_or_default());
+            found.extend(
+                item.map(|item| variables(file, item, typed))
+                    .unwrap_or_default(),
+            );
             let mut values = scope.values();
-            values.sort_by_key(|(_, value)| value.entity().global().is_none_or(|id| id.module != file.id));
+            values.sort_by_key(|(_, value)| {
+                value
+                    .entity()
+                    .global()
+                    .is_none_or(|id| id.module != file.id)
+            });
             let is_short = values.len() <= MOST_DESCRIBED;
             let first = file.text(typed).chars().next().filter(|_| !is_short);
-            found.extend(values.into_iter().filter(|(name, _)| first.is_none_or(|first| name.starts_with(first))).map(|(name, value)| Completion {
-                detail: value.ty.as_ref().map(|ty| file.view().write_type(ty)),
-                documentation: is_short.then(|| hover::describe(file, value.entity())).flatten(),
-                ..plain(&name, Some(NameKind::of(value.entity())))
-            }));
-            let obsolete = ["display", "edit", "exit", "infixrl", "module", "pubconst", "pubfun", "pubtype", "save", "to", "use"];
-            found.extend(KEYWORDS.iter().filter(|word| !obsolete.contains(word)).map(|word| plain(word, None)));
+            found.extend(
+                values
+                    .into_iter()
+                    .filter(|(name, _)| first.is_none_or(|first| name.starts_with(first)))
+                    .map(|(name, value)| Completion {
+                        detail: value.ty.as_ref().map(|ty| file.view().write_type(ty)),
+                        documentation: is_short
+                            .then(|| hover::describe(file, value.entity()))
+                            .flatten(),
+                        ..plain(&name, Some(NameKind::of(value.entity())))
+                    }),
+            );
+            let obsolete = [
+                "display", "edit", "exit", "infixrl", "module", "pubconst", "pubfun", "pubtype",
+                "save", "to", "use",
+            ];
+            found.extend(
+                KEYWORDS
+                    .iter()
+                    .filter(|word| !obsolete.contains(word))
+                    .map(|word| plain(word, None)),
+            );
         }
     }
     let mut seen = rustc_hash::FxHashSet::default();
@@ -66,10 +129,17 @@ pub fn completions(db: &dyn Db, file: Symbol, offset: TextSize, neighbours: &dyn
 
 /// Innermost first.
 fn variables(file: File, item: u32, typed: TextRange) -> Vec<Completion> {
-    let Some(unit) = file.outline.unit_at(item) else { return Vec::new() };
+    let Some(unit) = file.outline.unit_at(item) else {
+        return Vec::new();
+    };
     let place = typed.start().min(file.item_range(item).end());
-    let own = locals(file.db, unit.id).into_iter().filter(|local| unit.items.get(local.item as usize) == Some(&item));
-    let in_sight = own.filter(|local| file.range(item, local.scope).contains_inclusive(place) && !file.token_range(item, local.token).contains_range(typed));
+    let own = locals(file.db, unit.id)
+        .into_iter()
+        .filter(|local| unit.items.get(local.item as usize) == Some(&item));
+    let in_sight = own.filter(|local| {
+        file.range(item, local.scope).contains_inclusive(place)
+            && !file.token_range(item, local.token).contains_range(typed)
+    });
     let completion = |local: treeless_semantics::Local| Completion {
         name: local.name.to_string(),
         kind: Some(NameKind::Variable),

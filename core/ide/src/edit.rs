@@ -37,7 +37,9 @@ impl Edit {
 
     /// The edits of whole lines that turn `old` into `new`.
     pub fn between(old: &str, new: &str) -> Vec<Edit> {
-        let diff = similar::TextDiff::configure().algorithm(Algorithm::Patience).diff_lines(old, new);
+        let diff = similar::TextDiff::configure()
+            .algorithm(Algorithm::Patience)
+            .diff_lines(old, new);
         let mut starts = vec![TextSize::new(0)];
         starts.extend(diff.iter_old_slices().scan(TextSize::new(0), |end, line| {
             *end += TextSize::of(line);
@@ -51,7 +53,9 @@ impl Edit {
             let text: String = after.filter_map(|line| diff.new_slice(line)).collect();
             match edits.last_mut() {
                 _ if tag == DiffTag::Equal => {}
-                Some(last) if last.range.end() == range.start() => *last = Edit::replace(last.range.cover(range), format!("{}{text}", last.text)),
+                Some(last) if last.range.end() == range.start() => {
+                    *last = Edit::replace(last.range.cover(range), format!("{}{text}", last.text))
+                }
                 _ => edits.push(Edit::replace(range, text)),
             }
         }
@@ -63,11 +67,20 @@ impl Edit {
 pub(crate) fn above_comments(parse: &Parse, item: u32) -> TextSize {
     const ENDS: [char; 2] = ['\n', '\r'];
     let range = |index: usize| parse.items().get(index).map(|item| item.range());
-    let floor = (item as usize).checked_sub(1).and_then(range).map(TextRange::end);
+    let floor = (item as usize)
+        .checked_sub(1)
+        .and_then(range)
+        .map(TextRange::end);
     let start = range(item as usize).map_or(TextSize::of(parse.text()), TextRange::start);
     let mut gap = &parse.text()[TextRange::new(floor.unwrap_or_default(), start)];
-    let line_start = |text: &str| text.rfind(ENDS).map(|end| end + 1).or(floor.is_none().then_some(0));
-    let Some(own_line) = line_start(gap) else { return start };
+    let line_start = |text: &str| {
+        text.rfind(ENDS)
+            .map(|end| end + 1)
+            .or(floor.is_none().then_some(0))
+    };
+    let Some(own_line) = line_start(gap) else {
+        return start;
+    };
     gap = gap.split_at(own_line).0;
     while let Some(above) = gap.strip_suffix("\r\n").or(gap.strip_suffix(ENDS))
         && let Some((rest, line)) = line_start(above).map(|at| above.split_at(at))

@@ -21,7 +21,8 @@ impl<'db> Knowledge<'db> {
     /// Unfolding a function of a module with an abstract type could open that type.
     fn key(&self, id: Global) -> Option<Key<'db>> {
         let db = self.0.db;
-        (id.module == self.0.module || !*hides_a_type(db, module_key(db, id.module))).then(|| Key::new(db, id))
+        (id.module == self.0.module || !*hides_a_type(db, module_key(db, id.module)))
+            .then(|| Key::new(db, id))
     }
 }
 
@@ -51,7 +52,13 @@ impl Facts for Knowledge<'_> {
 
 /// The key of a query about a whole module.
 pub(crate) fn module_key(db: &dyn Db, module: Symbol) -> Key<'_> {
-    Key::new(db, Global { module, name: Symbol::default() })
+    Key::new(
+        db,
+        Global {
+            module,
+            name: Symbol::default(),
+        },
+    )
 }
 
 #[salsa::tracked]
@@ -71,7 +78,9 @@ fn definition<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Definition>> {
 
 fn analysed(db: &dyn Db, id: Global) -> Option<&Analysed> {
     let first = *group(db, owner(id)).first()?;
-    analysis(db, Key::new(db, first)).iter().find(|found| found.id == id)
+    analysis(db, Key::new(db, first))
+        .iter()
+        .find(|found| found.id == id)
 }
 
 #[salsa::tracked]
@@ -91,17 +100,29 @@ fn group(db: &dyn Db, id: Global) -> &[Global] {
 #[salsa::tracked]
 fn group_in_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Global> {
     let id = key.id(db);
-    let all = cluster(db, id).first().map(|first| groups_of_cluster(db, Key::new(db, *first)));
-    all.into_iter().flatten().find(|members| members.contains(&id)).cloned().unwrap_or_default()
+    let all = cluster(db, id)
+        .first()
+        .map(|first| groups_of_cluster(db, Key::new(db, *first)));
+    all.into_iter()
+        .flatten()
+        .find(|members| members.contains(&id))
+        .cloned()
+        .unwrap_or_default()
 }
 
 #[salsa::tracked]
 fn groups_of_cluster<'db>(db: &'db dyn Db, first: Key<'db>) -> Vec<Vec<Global>> {
-    let found = groups(cluster(db, first.id(db)), |id| callees(db, Key::new(db, id)).clone());
+    let found = groups(cluster(db, first.id(db)), |id| {
+        callees(db, Key::new(db, id)).clone()
+    });
     found.into_iter().map(|group| group.members).collect()
 }
 
 #[salsa::tracked]
 fn callees<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Global> {
-    checked(db, key.id(db)).function.as_ref().map(|function| function.body.callees()).unwrap_or_default()
+    checked(db, key.id(db))
+        .function
+        .as_ref()
+        .map(|function| function.body.callees())
+        .unwrap_or_default()
 }

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 use treeless_ir::{Global, Origin, Symbol};
-use treeless_semantics::{Checked, Database, Db, Entity, Mention, Outline, Scope, Unit, View, checked, outline};
+use treeless_semantics::{
+    Checked, Database, Db, Entity, Mention, Outline, Scope, Unit, View, checked, outline,
+};
 use treeless_syntax::{ItemTree, Parse, Span, SyntaxKind, TextRange, TextSize};
 
 use crate::Location;
@@ -17,7 +19,12 @@ pub(crate) struct File<'db> {
 
 impl<'db> File<'db> {
     pub fn new(db: &'db dyn Db, id: Symbol) -> File<'db> {
-        File { db, id, parse: db.parse(id), outline: outline(db, id) }
+        File {
+            db,
+            id,
+            parse: db.parse(id),
+            outline: outline(db, id),
+        }
     }
 
     pub fn view(self) -> View<'db> {
@@ -29,7 +36,10 @@ impl<'db> File<'db> {
     }
 
     pub fn location(self, range: TextRange) -> Location {
-        Location { file: self.id, range }
+        Location {
+            file: self.id,
+            range,
+        }
     }
 
     pub fn tree(self, item: u32) -> Option<&'db ItemTree> {
@@ -37,11 +47,17 @@ impl<'db> File<'db> {
     }
 
     pub fn item_range(self, item: u32) -> TextRange {
-        self.parse.items().get(item as usize).map(|item| item.range()).unwrap_or_default()
+        self.parse
+            .items()
+            .get(item as usize)
+            .map(|item| item.range())
+            .unwrap_or_default()
     }
 
     pub fn range(self, item: u32, span: Span) -> TextRange {
-        self.tree(item).map(|tree| tree.range(span) + self.item_range(item).start()).unwrap_or_default()
+        self.tree(item)
+            .map(|tree| tree.range(span) + self.item_range(item).start())
+            .unwrap_or_default()
     }
 
     pub fn token_range(self, item: u32, token: u32) -> TextRange {
@@ -54,7 +70,11 @@ impl<'db> File<'db> {
 
     /// The scope of the item at `offset`, or of one that would stand there.
     pub fn scope_at(self, offset: TextSize) -> Scope<'db> {
-        self.outline.scope(self.parse.items().partition_point(|item| item.range().end() < offset) as u32)
+        self.outline.scope(
+            self.parse
+                .items()
+                .partition_point(|item| item.range().end() < offset) as u32,
+        )
     }
 
     /// The name that touches `offset`, as an item and a token.
@@ -62,15 +82,26 @@ impl<'db> File<'db> {
         let item = self.item_at(offset)?;
         let tree = self.tree(item)?;
         let after = tree.tokens_up_to(offset - self.item_range(item).start());
-        let is_name = |token: &u32| tree.token(*token).is_some_and(|token| token.kind == SyntaxKind::Name);
+        let is_name = |token: &u32| {
+            tree.token(*token)
+                .is_some_and(|token| token.kind == SyntaxKind::Name)
+        };
         let mut near = (after.saturating_sub(2)..after).rev().filter(is_name);
-        Some((item, near.find(|token| self.token_range(item, *token).contains_inclusive(offset))?))
+        Some((
+            item,
+            near.find(|token| self.token_range(item, *token).contains_inclusive(offset))?,
+        ))
     }
 
     /// The unit that has the item at `offset` as an equation, or is the first that it declares.
     pub fn unit_around(self, offset: TextSize) -> Option<&'db Unit> {
         let item = self.item_at(offset)?;
-        let declared = || self.outline.units.iter().find(|unit| unit.declaration.is_some_and(|(own, _)| own == item));
+        let declared = || {
+            self.outline
+                .units
+                .iter()
+                .find(|unit| unit.declaration.is_some_and(|(own, _)| own == item))
+        };
         self.outline.unit_at(item).or_else(declared)
     }
 
@@ -88,7 +119,12 @@ impl<'db> File<'db> {
     /// From the `dec` of `unit`, if that stands directly above, to its last equation.
     pub fn unit_range(self, unit: &Unit) -> TextRange {
         let (declaration, last) = unit.extent();
-        let first = unit.items.first().copied().filter(|first| *first > declaration + 1).unwrap_or(declaration);
+        let first = unit
+            .items
+            .first()
+            .copied()
+            .filter(|first| *first > declaration + 1)
+            .unwrap_or(declaration);
         self.item_range(first).cover(self.item_range(last))
     }
 
@@ -98,7 +134,10 @@ impl<'db> File<'db> {
         if let Some(unit) = self.outline.unit_at(item) {
             let own = unit.items.binary_search(&item).unwrap_or_default() as u32;
             let all = &self.checked(unit).mentions;
-            let in_item = all.iter().skip(all.partition_point(|mention| mention.item < own)).take_while(|mention| mention.item == own);
+            let in_item = all
+                .iter()
+                .skip(all.partition_point(|mention| mention.item < own))
+                .take_while(|mention| mention.item == own);
             mentions.extend(in_item.map(|mention| Mention { item, ..*mention }));
         }
         mentions.sort_by_key(|mention| mention.token);
@@ -108,15 +147,22 @@ impl<'db> File<'db> {
 
     /// What the name in an `infix` item goes on to mean, and any other entity as it is.
     pub fn meaning(self, entity: Entity) -> Entity {
-        let Entity::Operator(id) = entity else { return entity };
+        let Entity::Operator(id) = entity else {
+            return entity;
+        };
         let scope = outline(self.db, id.module).last_scope();
         let value = scope.value(id.name).map(|value| value.entity());
-        value.or_else(|| Some(Entity::Type(scope.ty(id.name)?.id))).filter(|meant| meant.global() == Some(id)).unwrap_or(entity)
+        value
+            .or_else(|| Some(Entity::Type(scope.ty(id.name)?.id)))
+            .filter(|meant| meant.global() == Some(id))
+            .unwrap_or(entity)
     }
 
     pub fn mention_at(self, offset: TextSize) -> Option<Mention> {
         let (item, token) = self.name_at(offset)?;
-        self.mentions(item).into_iter().find(|mention| mention.token == token)
+        self.mentions(item)
+            .into_iter()
+            .find(|mention| mention.token == token)
     }
 }
 
@@ -128,9 +174,16 @@ pub(crate) fn locate(db: &dyn Db, id: Global, origin: Origin) -> Option<Location
 }
 
 /// Does `work` for each of `all`, on every core if there are at least `least_parallel`.
-pub(crate) fn map_on_cores<T: Sync, R: Send>(db: &Database, all: &[T], least_parallel: usize, work: impl Fn(&Database, &T) -> R + Sync) -> Vec<R> {
+pub(crate) fn map_on_cores<T: Sync, R: Send>(
+    db: &Database,
+    all: &[T],
+    least_parallel: usize,
+    work: impl Fn(&Database, &T) -> R + Sync,
+) -> Vec<R> {
     if all.len() < least_parallel {
         return all.iter().map(|one| work(db, one)).collect();
     }
-    all.par_iter().map_with(db.clone(), |db, one| work(db, one)).collect()
+    all.par_iter()
+        .map_with(db.clone(), |db, one| work(db, one))
+        .collect()
 }

@@ -34,21 +34,43 @@ pub(crate) struct Pipeline<'db> {
 impl<'db> Pipeline<'db> {
     /// Equation by equation, and outermost first. A unit with an error has none.
     pub fn all_in(file: File<'db>, unit: &'db Unit) -> Vec<Pipeline<'db>> {
-        let function = file.checked(unit).function.iter().filter(|_| !matches!(unit.kind, UnitKind::Map(_)));
-        let sites = function.flat_map(|function| sites(&Knowledge::new(file.db, file.id), function));
-        sites.filter_map(|site| Pipeline::at(file, unit, site)).collect()
+        let function = file
+            .checked(unit)
+            .function
+            .iter()
+            .filter(|_| !matches!(unit.kind, UnitKind::Map(_)));
+        let sites =
+            function.flat_map(|function| sites(&Knowledge::new(file.db, file.id), function));
+        sites
+            .filter_map(|site| Pipeline::at(file, unit, site))
+            .collect()
     }
 
     pub fn at(file: File<'db>, unit: &'db Unit, site: Site) -> Option<Pipeline<'db>> {
         let (item, range) = file.place(unit, site.term.origin)?;
-        Some(Pipeline { file, unit, function: file.checked(unit).function.as_ref()?, site, item, range })
+        Some(Pipeline {
+            file,
+            unit,
+            function: file.checked(unit).function.as_ref()?,
+            site,
+            item,
+            range,
+        })
     }
 
     /// Those that touch `range`, innermost first; or else all of the equation that it starts in.
     pub fn near(file: File<'db>, range: TextRange) -> Vec<Pipeline<'db>> {
-        let start = file.parse.items().partition_point(|item| item.range().end() < range.start()) as u32;
-        let item = file.item_at(range.start()).or(Some(start).filter(|next| file.item_range(*next).intersect(range).is_some()));
-        let mut all = item.and_then(|item| file.outline.unit_at(item)).map(|unit| Pipeline::all_in(file, unit)).unwrap_or_default();
+        let start = file
+            .parse
+            .items()
+            .partition_point(|item| item.range().end() < range.start()) as u32;
+        let item = file
+            .item_at(range.start())
+            .or(Some(start).filter(|next| file.item_range(*next).intersect(range).is_some()));
+        let mut all = item
+            .and_then(|item| file.outline.unit_at(item))
+            .map(|unit| Pipeline::all_in(file, unit))
+            .unwrap_or_default();
         all.retain(|pipeline| Some(pipeline.item) == item);
         let touches = |pipeline: &Pipeline| pipeline.range.intersect(range).is_some();
         if all.iter().any(touches) {
@@ -61,8 +83,16 @@ impl<'db> Pipeline<'db> {
     /// Whether it takes apart what its own function gives.
     pub fn is_own_recursion(&self) -> bool {
         let annotation = |id| self.knowledge().annotation(id);
-        let producers = self.site.links.iter().filter_map(|link| annotation(link.producer.function?));
-        annotation(self.unit.id).is_some_and(|own| producers.into_iter().any(|producer| producer.shares_group_with(&own)))
+        let producers = self
+            .site
+            .links
+            .iter()
+            .filter_map(|link| annotation(link.producer.function?));
+        annotation(self.unit.id).is_some_and(|own| {
+            producers
+                .into_iter()
+                .any(|producer| producer.shares_group_with(&own))
+        })
     }
 
     pub fn knowledge(&self) -> Knowledge<'db> {

@@ -19,20 +19,36 @@ pub fn hover(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<(TextRange, 
     match file.meaning(mention.entity) {
         Entity::Local(binder) => {
             let unit = file.outline.unit_at(mention.item)?;
-            let local = locals(db, unit.id).into_iter().find(|local| local.token == binder && unit.items.get(local.item as usize) == Some(&mention.item))?;
-            text.code(format!("{} : {}", local.name, file.view().write_type(&local.ty?)));
+            let local = locals(db, unit.id).into_iter().find(|local| {
+                local.token == binder && unit.items.get(local.item as usize) == Some(&mention.item)
+            })?;
+            text.code(format!(
+                "{} : {}",
+                local.name,
+                file.view().write_type(&local.ty?)
+            ));
         }
         Entity::TypeVariable(name) => _ = text.code(format!("typevar {name}")),
         Entity::Module(module) => {
             text.code(format!("uses {}", file.text(range)));
-            let lines = db.parse(module).text().lines().map_while(|line| line.strip_prefix("! "));
-            Some(lines.collect::<Vec<_>>().join("\n")).filter(|header| !header.is_empty()).map(|header| text.paragraph(header));
+            let lines = db
+                .parse(module)
+                .text()
+                .lines()
+                .map_while(|line| line.strip_prefix("! "));
+            Some(lines.collect::<Vec<_>>().join("\n"))
+                .filter(|header| !header.is_empty())
+                .map(|header| text.paragraph(header));
         }
         entity => {
             text = describe(file, entity)?;
             if let Entity::Function(id) = entity {
                 text.section(Judge::new(db, file.id).function(id));
-                text.section(hover_on_call(file, range).filter(|_| !mention.is_definition).unwrap_or_default());
+                text.section(
+                    hover_on_call(file, range)
+                        .filter(|_| !mention.is_definition)
+                        .unwrap_or_default(),
+                );
             }
         }
     }
@@ -44,24 +60,45 @@ pub(crate) fn describe(file: File, entity: Entity) -> Option<RichText> {
     let id @ Global { module, name } = entity.global()?;
     let home = File::new(file.db, module);
     let item = home.outline.declaration_of(entity).map(|(item, _)| item);
-    let declared = home.outline.value_of(entity).and_then(|declared| declared.what.ty.as_ref());
+    let declared = home
+        .outline
+        .value_of(entity)
+        .and_then(|declared| declared.what.ty.as_ref());
     let inferred = || home.checked(home.outline.unit(name)?).inferred.as_ref();
     let mut code = match entity {
         Entity::Type(_) | Entity::Operator(_) => {
             let source = home.text(home.item_range(item?)).trim_end_matches(';');
-            source.split_at(source.floor_char_boundary(MOST_DECLARATION_BYTES)).0.to_owned()
+            source
+                .split_at(source.floor_char_boundary(MOST_DECLARATION_BYTES))
+                .0
+                .to_owned()
         }
-        _ => format!("{name} : {}", file.view().write_type(declared.or_else(inferred)?)),
+        _ => format!(
+            "{name} : {}",
+            file.view().write_type(declared.or_else(inferred)?)
+        ),
     };
-    if let Some(fixity) = home.outline.last_scope().fixity(name).filter(|_| entity != Entity::Operator(id)) {
-        let keyword = if fixity.associativity == Associativity::Right { "infixr" } else { "infix" };
+    if let Some(fixity) = home
+        .outline
+        .last_scope()
+        .fixity(name)
+        .filter(|_| entity != Entity::Operator(id))
+    {
+        let keyword = if fixity.associativity == Associativity::Right {
+            "infixr"
+        } else {
+            "infix"
+        };
         code += &format!("\n{keyword} {name} : {}", fixity.precedence);
     }
     let mut text = RichText::default();
     text.code(code);
-    item.and_then(|item| home.parse.leading_comment(item as usize)).map(|comment| text.paragraph(comment));
+    item.and_then(|item| home.parse.leading_comment(item as usize))
+        .map(|comment| text.paragraph(comment));
     if module != file.id && module != Global::STANDARD {
-        let stem = std::path::Path::new(module.as_str()).file_stem().unwrap_or_default();
+        let stem = std::path::Path::new(module.as_str())
+            .file_stem()
+            .unwrap_or_default();
         text.paragraph(format!("From the module `{}`.", stem.to_string_lossy()));
     }
     Some(text)

@@ -12,7 +12,9 @@ mod text;
 mod variables;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use treeless_ir::{Con, Equation, Expr, Global, Kind, Pattern, Primitive, Shape, Supply, Symbol, Var};
+use treeless_ir::{
+    Con, Equation, Expr, Global, Kind, Pattern, Primitive, Shape, Supply, Symbol, Var,
+};
 use treeless_syntax::Fixity;
 
 pub(crate) use text::{Level, Text};
@@ -91,7 +93,11 @@ impl<'v> Printer<'v> {
             printer.reserve_functions_of(&equation.body);
             let patterns = printer.patterns(&equation.patterns);
             let left = printer.applied(name, patterns);
-            format!("--- {} <= {};", left.text, printer.expression(&equation.body).text)
+            format!(
+                "--- {} <= {};",
+                left.text,
+                printer.expression(&equation.body).text
+            )
         })
     }
 
@@ -100,7 +106,10 @@ impl<'v> Printer<'v> {
         let mut patterns = self.patterns(patterns);
         match name {
             Some(name) => self.applied(name, patterns).text,
-            None => patterns.pop().map(|pattern| pattern.text).unwrap_or_default(),
+            None => patterns
+                .pop()
+                .map(|pattern| pattern.text)
+                .unwrap_or_default(),
         }
     }
 
@@ -138,7 +147,10 @@ impl<'v> Printer<'v> {
         let mut arguments = arguments.into_iter().peekable();
         let head = match self.vocabulary.fixity(name) {
             None => Text::atom(name.as_str()),
-            Some(fixity) => match arguments.next_if(|first| first.halves.is_some()).and_then(|first| first.halves) {
+            Some(fixity) => match arguments
+                .next_if(|first| first.halves.is_some())
+                .and_then(|first| first.halves)
+            {
                 Some(halves) => Text::infix(halves.0, &name, fixity, halves.1),
                 None => Text::atom(format!("({name})")),
             },

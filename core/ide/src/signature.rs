@@ -21,17 +21,25 @@ pub struct Signature {
 
 pub fn signature(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Signature> {
     let file = File::new(db, file);
-    let item = file.parse.items().partition_point(|item| item.range().start() < offset).checked_sub(1)? as u32;
+    let item = file
+        .parse
+        .items()
+        .partition_point(|item| item.range().start() < offset)
+        .checked_sub(1)? as u32;
     let (tree, scope) = (file.tree(item)?, file.outline.scope(item));
     let count = tree.tokens_up_to(offset - file.item_range(item).start() - TextSize::new(1));
     let mut tokens: Vec<Element> = tree.tokens().take(count as usize).collect();
-    tokens.last().filter(|last| last.kind != SyntaxKind::Semicolon)?;
+    tokens
+        .last()
+        .filter(|last| last.kind != SyntaxKind::Semicolon)?;
     // At the start of a new argument, that one is meant; and else the one that the cursor touches.
     let (mut is_next, mut part) = (file.token_range(item, count - 1).end() < offset, 0);
     loop {
         let (head, operands) = application(&mut tokens, scope);
         let argument = (operands + usize::from(is_next)).checked_sub(2);
-        let found = head.zip(argument).and_then(|(name, argument)| of_function(file, scope, name, argument, part));
+        let found = head
+            .zip(argument)
+            .and_then(|(name, argument)| of_function(file, scope, name, argument, part));
         if found.is_some() {
             return found;
         }
@@ -43,12 +51,20 @@ pub fn signature(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Signatur
 fn application(tokens: &mut Vec<Element>, scope: Scope) -> (Option<Symbol>, usize) {
     use SyntaxKind::*;
     let (mut head, mut operands) = (None, 0);
-    let is_operand = |token: &mut Element| matches!(token.kind, Number | Char | String | RightParen | RightBracket) || (token.kind == Name && scope.fixity(token.text().into()).is_none());
+    let is_operand = |token: &mut Element| {
+        matches!(
+            token.kind,
+            Number | Char | String | RightParen | RightBracket
+        ) || (token.kind == Name && scope.fixity(token.text().into()).is_none())
+    };
     while let Some(token) = tokens.pop_if(is_operand) {
         if matches!(token.kind, RightParen | RightBracket) {
             leave_bracket(tokens);
         }
-        (head, operands) = ((token.kind == Name).then(|| token.text().into()), operands + 1);
+        (head, operands) = (
+            (token.kind == Name).then(|| token.text().into()),
+            operands + 1,
+        );
     }
     (head, operands)
 }
@@ -68,7 +84,13 @@ fn leave_bracket(tokens: &mut Vec<Element>) -> Option<usize> {
     }
 }
 
-fn of_function(file: File, scope: Scope, name: Symbol, argument: usize, part: usize) -> Option<Signature> {
+fn of_function(
+    file: File,
+    scope: Scope,
+    name: Symbol,
+    argument: usize,
+    part: usize,
+) -> Option<Signature> {
     let value = scope.value(name)?;
     let (mut rest, mut index) = (value.ty.as_ref()?, 0);
     let (mut label, mut parameters, mut active) = (format!("{name} : "), Vec::new(), None);
@@ -86,15 +108,30 @@ fn of_function(file: File, scope: Scope, name: Symbol, argument: usize, part: us
     }
     label += &file.view().write_type(rest);
     let home = File::new(file.db, value.entity().global()?.module);
-    let comment = home.outline.declaration_of(value.entity()).and_then(|(item, _)| home.parse.leading_comment(item as usize));
-    Some(Signature { label, parameters, active: active?, comment })
+    let comment = home
+        .outline
+        .declaration_of(value.entity())
+        .and_then(|(item, _)| home.parse.leading_comment(item as usize));
+    Some(Signature {
+        label,
+        parameters,
+        active: active?,
+        comment,
+    })
 }
 
 fn parts(ty: &Type) -> Vec<&Type> {
-    ty.as_pair().map_or(vec![ty], |(first, rest)| [vec![first], parts(rest)].concat())
+    ty.as_pair().map_or(vec![ty], |(first, rest)| {
+        [vec![first], parts(rest)].concat()
+    })
 }
 
 fn as_part(view: View, ty: &Type) -> String {
-    let is_loose = matches!(ty, Type::Mu(..)) || matches!(ty, Type::Named(id, _) if view.type_info(*id).is_some_and(|info| info.fixity.is_some()));
-    if is_loose { format!("({})", view.write_type(ty)) } else { view.write_type(ty) }
+    let is_loose = matches!(ty, Type::Mu(..))
+        || matches!(ty, Type::Named(id, _) if view.type_info(*id).is_some_and(|info| info.fixity.is_some()));
+    if is_loose {
+        format!("({})", view.write_type(ty))
+    } else {
+        view.write_type(ty)
+    }
 }

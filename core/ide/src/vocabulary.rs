@@ -27,7 +27,10 @@ pub(crate) struct ForEditing<'a> {
 
 /// The name that the user knows a function by.
 pub(crate) fn display_name(id: Global) -> Symbol {
-    id.name.split(' ').nth(1).map_or_else(|| written_name(id), Symbol::from)
+    id.name
+        .split(' ')
+        .nth(1)
+        .map_or_else(|| written_name(id), Symbol::from)
 }
 
 impl ForReading<'_> {
@@ -47,7 +50,16 @@ impl ForReading<'_> {
     }
 
     fn role(&self, name: Symbol) -> (Option<Fixity>, bool) {
-        *role_of_name(self.db, Key::new(self.db, Global { module: self.module, name }))
+        *role_of_name(
+            self.db,
+            Key::new(
+                self.db,
+                Global {
+                    module: self.module,
+                    name,
+                },
+            ),
+        )
     }
 }
 
@@ -61,8 +73,13 @@ fn role_of_name<'db>(db: &'db dyn Db, key: Key<'db>) -> (Option<Fixity>, bool) {
 impl Vocabulary for ForReading<'_> {
     fn function(&self, id: Global) -> (Symbol, Option<Vec<Shape>>) {
         let is_written = !id.module.is_empty() && treeless_fusion::owner(id) == id;
-        let function = is_written.then(|| checked(self.db, id).function.as_ref()).flatten();
-        (display_name(id), function.map(|function| function.shapes.clone()))
+        let function = is_written
+            .then(|| checked(self.db, id).function.as_ref())
+            .flatten();
+        (
+            display_name(id),
+            function.map(|function| function.shapes.clone()),
+        )
     }
 
     fn can_name(&self, _: Meaning) -> bool {
@@ -83,7 +100,9 @@ impl Vocabulary for ForEditing<'_> {
         if let Some(name) = self.new.get(&id) {
             return (*name, None);
         }
-        let unit = (!id.module.is_empty()).then(|| outline(self.db, id.module).unit(id.name)).flatten();
+        let unit = (!id.module.is_empty())
+            .then(|| outline(self.db, id.module).unit(id.name))
+            .flatten();
         (written_name(id), unit.map(|unit| unit.value.shapes.clone()))
     }
 
@@ -91,10 +110,16 @@ impl Vocabulary for ForEditing<'_> {
         let (name, target) = match meaning {
             Meaning::Function(id) if self.new.contains_key(&id) => return true,
             Meaning::Function(id) => (written_name(id), Target::Function(id)),
-            Meaning::Primitive(primitive) => (primitive.name().into(), Target::Primitive(primitive)),
+            Meaning::Primitive(primitive) => {
+                (primitive.name().into(), Target::Primitive(primitive))
+            }
             Meaning::Constructor(con) => (con.name(), Target::Constructor(con.clone())),
         };
-        !self.locals.contains(&name) && self.scope.value(name).is_some_and(|value| value.target == target)
+        !self.locals.contains(&name)
+            && self
+                .scope
+                .value(name)
+                .is_some_and(|value| value.target == target)
     }
 
     fn fixity(&self, name: Symbol) -> Option<Fixity> {

@@ -245,6 +245,7 @@ impl Expr {
     }
 
     /// The direct subexpressions, left to right.
+    #[inline]
     pub fn children(&self) -> impl DoubleEndedIterator<Item = &Expr> {
         let (first, second, rest, arms): (_, _, &[Expr], &[Arm]) = match &self.kind {
             Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => (None, None, &[], &[]),
@@ -265,6 +266,7 @@ impl Expr {
             .chain(arms.iter().map(|arm| &arm.body))
     }
 
+    #[inline]
     pub fn children_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut Expr> {
         let (first, second, rest, arms): (_, _, &mut [Expr], &mut [Arm]) = match &mut self.kind {
             Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => (None, None, &mut [], &mut []),
@@ -285,6 +287,18 @@ impl Expr {
             .chain(arms.iter_mut().map(|arm| &mut arm.body))
     }
 
+    /// Like [`Expr::children`], and several times as quick.
+    #[inline]
+    fn for_each_child<'a>(&'a self, mut visitor: impl FnMut(&'a Expr)) {
+        match &self.kind {
+            Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => {}
+            Kind::Con(_, all) | Kind::Call(_, all) | Kind::Primitive(_, all) => {
+                all.iter().for_each(visitor)
+            }
+            _ => self.children().for_each(&mut visitor),
+        }
+    }
+
     /// Rebuilds this node with `change` applied to each direct subexpression.
     pub fn map_children(mut self, mut change: impl FnMut(Expr) -> Expr) -> Expr {
         self.children_mut()
@@ -295,7 +309,7 @@ impl Expr {
     /// Visits this expression and all inside it, outermost first.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
         visitor(self);
-        self.children().for_each(|child| child.visit(visitor));
+        self.for_each_child(|child| child.visit(visitor));
     }
 
     /// Visits outermost first. The children of a changed node are visited as changed.
@@ -319,7 +333,9 @@ impl Expr {
 
     /// The number of nodes.
     pub fn size(&self) -> usize {
-        1 + self.children().map(Expr::size).sum::<usize>()
+        let mut size = 0;
+        self.visit(&mut |_| size += 1);
+        size
     }
 
     /// The top-level functions that this calls, each once, in order of first appearance.

@@ -94,7 +94,12 @@ struct Checker<'a> {
     checked: Checked,
 }
 
-pub(crate) fn check(view: &View, source: &Source, environment: &Environment, keeps_locals: bool) -> Checked {
+pub(crate) fn check(
+    view: &View,
+    source: &Source,
+    environment: &Environment,
+    keeps_locals: bool,
+) -> Checked {
     let mut checker = Checker {
         view,
         source,
@@ -114,7 +119,9 @@ pub(crate) fn check(view: &View, source: &Source, environment: &Environment, kee
     match (source.kind, source.items.first()) {
         (UnitKind::Map(name), None) => {
             let info = view.type_info(treeless_ir::Global { name, ..source.id });
-            let derived = info.zip(source.value.ty.clone()).and_then(|(info, ty)| maps::derive(view, info, source.id, ty));
+            let derived = info
+                .zip(source.value.ty.clone())
+                .and_then(|(info, ty)| maps::derive(view, info, source.id, ty));
             checker.checked.function = derived.map(Arc::new);
         }
         (UnitKind::Expression | UnitKind::Write, Some(item)) => checker.top_expression(&item.0),
@@ -139,19 +146,34 @@ impl<'a> Checker<'a> {
             equations.extend(self.equation(&left, &right, whole, code.0.root().span));
         }
         if !source.is_declared {
-            let is_consistent = self.checked.problems.iter().all(|problem| problem.fault == Fault::MissingDec);
+            let is_consistent = self
+                .checked
+                .problems
+                .iter()
+                .all(|problem| problem.fault == Fault::MissingDec);
             let is_whole = source.items.iter().all(|code| !code.0.has_errors());
-            self.checked.inferred = self.unifier.read(whole, &mut self.names()).filter(|_| is_consistent && is_whole);
+            self.checked.inferred = self
+                .unifier
+                .read(whole, &mut self.names())
+                .filter(|_| is_consistent && is_whole);
         }
         if let Some(ty) = source.value.ty.clone().filter(|_| self.is_sound) {
             self.find_gaps(&equations, &heads, false);
-            self.lower(ty, equations, heads.first().map(|(_, span)| *span).unwrap_or_default());
+            self.lower(
+                ty,
+                equations,
+                heads.first().map(|(_, span)| *span).unwrap_or_default(),
+            );
         }
     }
 
     fn equation(&mut self, left: &Term, right: &Term, whole: Ty, span: Span) -> Option<Equation> {
         let Some((name, patterns)) = left.as_call() else {
-            self.report(left.span, Fault::Syntax, "the left side of an equation starts with the name of a function");
+            self.report(
+                left.span,
+                Fault::Syntax,
+                "the left side of an equation starts with the name of a function",
+            );
             return None;
         };
         self.mention(name, self.source.value.entity(), true);
@@ -161,7 +183,12 @@ impl<'a> Checker<'a> {
         }
         let arity = self.source.value.shapes.len();
         if patterns.len() != arity {
-            let message = format!("the first equation of `{}` has {}, but this one has {}", name.text, arguments(arity), arguments(patterns.len()));
+            let message = format!(
+                "the first equation of `{}` has {}, but this one has {}",
+                name.text,
+                arguments(arity),
+                arguments(patterns.len())
+            );
             self.type_error(Problem::new(self.item, left.span, Fault::Type, message));
         }
         let mut result = whole;
@@ -169,25 +196,46 @@ impl<'a> Checker<'a> {
         for (given, pattern) in patterns.into_iter().enumerate() {
             let argument;
             (argument, result) = self.unifier.as_function(result).unwrap_or_else(|| {
-                let message = format!("`{}` is declared to take {}, so this pattern is one too many", name.text, arguments(given));
-                let help = (given == 1).then(|| format!("the parts of a tuple go in one pair of brackets: `{}(x, y)`", name.text));
-                self.type_error(Problem { help, ..Problem::new(self.item, pattern.span, Fault::Type, message) });
+                let message = format!(
+                    "`{}` is declared to take {}, so this pattern is one too many",
+                    name.text,
+                    arguments(given)
+                );
+                let help = (given == 1).then(|| {
+                    format!(
+                        "the parts of a tuple go in one pair of brackets: `{}(x, y)`",
+                        name.text
+                    )
+                });
+                self.type_error(Problem {
+                    help,
+                    ..Problem::new(self.item, pattern.span, Fault::Type, message)
+                });
                 (self.unifier.fresh(), self.unifier.fresh())
             });
             lowered.push(self.pattern(pattern, argument, Reason::Parameter(name.text), 0));
         }
         let body = self.expression(right, result, Reason::Result(name.text));
         self.leave(0, span, &mut lowered);
-        Some(Equation { patterns: lowered, body })
+        Some(Equation {
+            patterns: lowered,
+            body,
+        })
     }
 
     fn missing_dec(&mut self, name: Name) {
         let text = name.text;
-        let meaning = self.meanings().and_then(|meanings| meanings.get(&text)?.value.as_ref());
+        let meaning = self
+            .meanings()
+            .and_then(|meanings| meanings.get(&text)?.value.as_ref());
         let message = match meaning.map(|value| &value.target) {
             _ if self.item > 0 => return,
-            Some(Target::Constructor(_)) => format!("`{text}` is a constructor, and cannot have equations"),
-            Some(_) => format!("`{text}` belongs to another module: to define it anew, give it a `dec` first"),
+            Some(Target::Constructor(_)) => {
+                format!("`{text}` is a constructor, and cannot have equations")
+            }
+            Some(_) => format!(
+                "`{text}` belongs to another module: to define it anew, give it a `dec` first"
+            ),
             None => format!("`{text}` needs a `dec` above its first equation"),
         };
         self.report(name.span(), Fault::MissingDec, message);
@@ -201,8 +249,18 @@ impl<'a> Checker<'a> {
             (ty, reason) = (self.unifier.list(ty), Reason::Write);
         }
         let body = self.expression(&term, ty, reason);
-        if let Some(ty) = self.read(ty, &mut self.names(), term.span).filter(|_| self.is_sound) {
-            self.lower(ty, vec![Equation { patterns: Vec::new(), body }], term.span);
+        if let Some(ty) = self
+            .read(ty, &mut self.names(), term.span)
+            .filter(|_| self.is_sound)
+        {
+            self.lower(
+                ty,
+                vec![Equation {
+                    patterns: Vec::new(),
+                    body,
+                }],
+                term.span,
+            );
         }
     }
 
@@ -214,10 +272,24 @@ impl<'a> Checker<'a> {
         let left_side = self.expression(&left, ty, Reason::Use);
         self.binds_unknown_names = false;
         let right_side = self.expression(&right, ty, Reason::Law);
-        let (mut names, bound) = (self.names(), self.bindings.iter().map(|binding| (binding.var, binding.ty)).collect::<Vec<_>>());
-        let variables = bound.into_iter().map(|(var, ty)| Some((var, self.read(ty, &mut names, left.span)?)));
-        let variables = variables.collect::<Option<Vec<_>>>().filter(|_| self.is_sound);
-        self.checked.law = variables.map(|variables| Law { variables, left: left_side, right: right_side });
+        let (mut names, bound) = (
+            self.names(),
+            self.bindings
+                .iter()
+                .map(|binding| (binding.var, binding.ty))
+                .collect::<Vec<_>>(),
+        );
+        let variables = bound
+            .into_iter()
+            .map(|(var, ty)| Some((var, self.read(ty, &mut names, left.span)?)));
+        let variables = variables
+            .collect::<Option<Vec<_>>>()
+            .filter(|_| self.is_sound);
+        self.checked.law = variables.map(|variables| Law {
+            variables,
+            left: left_side,
+            right: right_side,
+        });
         self.leave(0, tree.root().span, &mut []);
     }
 
@@ -226,14 +298,23 @@ impl<'a> Checker<'a> {
         if self.unifier.has_overflowed() {
             return self.type_is_too_large(span);
         }
-        let function = Function::from_equations(self.source.id, ty, equations, Origin::default(), &mut self.supply);
+        let function = Function::from_equations(
+            self.source.id,
+            ty,
+            equations,
+            Origin::default(),
+            &mut self.supply,
+        );
         self.checked.function = self.unless_too_large(function, span).map(Arc::new);
     }
 
     fn finish(mut self) -> Checked {
         let mut names = self.names();
         for (local, ty) in self.retired.take().unwrap_or_default() {
-            self.checked.locals.push(Local { ty: self.unifier.read(ty, &mut names), ..local });
+            self.checked.locals.push(Local {
+                ty: self.unifier.read(ty, &mut names),
+                ..local
+            });
         }
         self.checked.places.shrink_to_fit();
         self.checked.mentions.shrink_to_fit();
@@ -250,7 +331,11 @@ impl<'a> Checker<'a> {
         let meanings = self.meanings();
         let fixity = |name: Symbol| meanings?.get(&name)?.fixity;
         let mut nodes = root.nodes();
-        [(); 2].map(|()| nodes.next().map_or(Term::missing(root.span), |node| Term::read(node, &fixity)))
+        [(); 2].map(|()| {
+            nodes
+                .next()
+                .map_or(Term::missing(root.span), |node| Term::read(node, &fixity))
+        })
     }
 
     fn meanings(&self) -> Option<&'a Meanings> {
@@ -272,7 +357,11 @@ impl<'a> Checker<'a> {
     }
 
     fn type_is_too_large(&mut self, span: Span) {
-        self.report(span, Fault::Limit, format!("a type here is over the limit of {MAX_TYPE_SIZE} parts"));
+        self.report(
+            span,
+            Fault::Limit,
+            format!("a type here is over the limit of {MAX_TYPE_SIZE} parts"),
+        );
     }
 
     fn unless_too_large<T>(&mut self, compiled: Result<T, TooLarge>, span: Span) -> Option<T> {
@@ -285,18 +374,32 @@ impl<'a> Checker<'a> {
     /// `heads` has the item and the span of each rule's left side.
     fn find_gaps(&mut self, rules: &[Equation], heads: &[(u32, Span)], is_in_lambda: bool) {
         for (rule, kind) in gaps(rules) {
-            let gap = heads.get(rule).map(|&(item, span)| Gap { item, span, kind, is_in_lambda });
+            let gap = heads.get(rule).map(|&(item, span)| Gap {
+                item,
+                span,
+                kind,
+                is_in_lambda,
+            });
             self.checked.gaps.extend(gap);
         }
     }
 
     fn origin(&mut self, term: &Term) -> Origin {
-        self.checked.places.push(Place { item: self.item, span: term.span, tightness: term.tightness() });
+        self.checked.places.push(Place {
+            item: self.item,
+            span: term.span,
+            tightness: term.tightness(),
+        });
         Origin(Some(self.checked.places.len() as u32 - 1))
     }
 
     fn mention(&mut self, name: Name, entity: Entity, is_definition: bool) {
-        self.checked.mentions.push(Mention { item: self.item, token: name.token, entity, is_definition });
+        self.checked.mentions.push(Mention {
+            item: self.item,
+            token: name.token,
+            entity,
+            is_definition,
+        });
     }
 
     fn report(&mut self, span: Span, fault: Fault, message: impl Into<String>) {

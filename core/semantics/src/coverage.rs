@@ -3,7 +3,9 @@
 //! It compiles the patterns alone and walks the tree, so it agrees with the evaluator. Numbers are
 //! taken to be natural: `0` and `n + 1` leave nothing out.
 
-use treeless_ir::{Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Supply, Test, Type, Var};
+use treeless_ir::{
+    Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Supply, Test, Type, Var,
+};
 use treeless_syntax::Span;
 
 const MOST_EXAMPLES: usize = 16;
@@ -33,16 +35,40 @@ pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
     if matches!(rules, [only] if only.patterns.iter().all(Pattern::is_irrefutable)) {
         return Vec::new();
     }
-    let numbered = (0..).zip(rules).map(|(index, rule)| Equation { patterns: rule.patterns.clone(), body: Expr::num(f64::from(index)) });
-    let id = Global { module: Default::default(), name: Default::default() };
+    let numbered = (0..).zip(rules).map(|(index, rule)| Equation {
+        patterns: rule.patterns.clone(),
+        body: Expr::num(f64::from(index)),
+    });
+    let id = Global {
+        module: Default::default(),
+        name: Default::default(),
+    };
     let mut supply = Supply::starting_at(FIRST_VARIABLE);
-    let Ok(function) = Function::from_equations(id, Type::Var(id.name), numbered.collect(), Origin::default(), &mut supply) else {
+    let Ok(function) = Function::from_equations(
+        id,
+        Type::Var(id.name),
+        numbered.collect(),
+        Origin::default(),
+        &mut supply,
+    ) else {
         return Vec::new();
     };
-    let mut walk = Walk { function: &function, found: Vec::new(), is_reached: vec![false; rules.len()], missing: Vec::new() };
+    let mut walk = Walk {
+        function: &function,
+        found: Vec::new(),
+        is_reached: vec![false; rules.len()],
+        missing: Vec::new(),
+    };
     walk.tree(&function.body, true);
-    let unreachable = std::iter::zip(rules, walk.is_reached).enumerate().filter(|(_, (_, is_reached))| !is_reached);
-    let unreachable = unreachable.map(|(index, (rule, _))| (index, GapKind::Unreachable(rule.patterns.iter().map(instance).collect())));
+    let unreachable = std::iter::zip(rules, walk.is_reached)
+        .enumerate()
+        .filter(|(_, (_, is_reached))| !is_reached);
+    let unreachable = unreachable.map(|(index, (rule, _))| {
+        (
+            index,
+            GapKind::Unreachable(rule.patterns.iter().map(instance).collect()),
+        )
+    });
     let missing = (!walk.missing.is_empty()).then_some((0, GapKind::Missing(walk.missing)));
     missing.into_iter().chain(unreachable).collect()
 }
@@ -53,7 +79,9 @@ fn instance(pattern: &Pattern) -> Pattern {
         Pattern::Var(_) => Pattern::Wildcard,
         Pattern::Plus(_, k) => Pattern::Num(Number(f64::from(*k))),
         Pattern::Pair(left, right) => Pattern::pair(instance(left), instance(right)),
-        Pattern::Con(con, arguments) => Pattern::Con(con.clone(), arguments.iter().map(instance).collect()),
+        Pattern::Con(con, arguments) => {
+            Pattern::Con(con.clone(), arguments.iter().map(instance).collect())
+        }
         _ => pattern.clone(),
     }
 }
@@ -75,8 +103,16 @@ impl Walk<'_> {
     fn tree(&mut self, tree: &Expr, is_natural: bool) {
         let subject = tree.children().next().and_then(Expr::as_var);
         match (&tree.kind, subject) {
-            (Kind::Num(index), _) => self.is_reached.get_mut(index.0 as usize).into_iter().for_each(|reached| *reached = true),
-            (Kind::Split(halves, _, body), Some(var)) => self.given(var, Found::Pair(*halves), |walk| walk.tree(body, is_natural)),
+            (Kind::Num(index), _) => self
+                .is_reached
+                .get_mut(index.0 as usize)
+                .into_iter()
+                .for_each(|reached| *reached = true),
+            (Kind::Split(halves, _, body), Some(var)) => {
+                self.given(var, Found::Pair(*halves), |walk| {
+                    walk.tree(body, is_natural)
+                })
+            }
             (Kind::Case(_, arms), Some(var)) => {
                 for (index, arm) in arms.iter().enumerate() {
                     let earlier = arms.get(..index).unwrap_or_default();
@@ -86,7 +122,9 @@ impl Walk<'_> {
                         test => Some(test.clone()),
                     };
                     let is_natural = is_natural && value.is_some();
-                    self.given(var, Found::Test(value.unwrap_or(Test::Otherwise)), |walk| walk.tree(&arm.body, is_natural));
+                    self.given(var, Found::Test(value.unwrap_or(Test::Otherwise)), |walk| {
+                        walk.tree(&arm.body, is_natural)
+                    });
                 }
                 for value in left_out(arms).into_iter().filter(|_| is_natural) {
                     self.given(var, Found::Test(value), Walk::record);
@@ -105,19 +143,38 @@ impl Walk<'_> {
     fn record(&mut self) {
         if self.missing.len() < MOST_EXAMPLES {
             let mut flat = self.function.parameters.iter().map(|var| self.value(*var));
-            let example = self.function.shapes.iter().filter_map(|shape| shape.gather(&mut flat, &mut Pattern::pair)).collect();
+            let example = self
+                .function
+                .shapes
+                .iter()
+                .filter_map(|shape| shape.gather(&mut flat, &mut Pattern::pair))
+                .collect();
             self.missing.push(example);
         }
     }
 
     fn value(&self, var: Var) -> Pattern {
-        match self.found.iter().find(|(other, _)| *other == var).map(|(_, found)| found) {
-            Some(Found::Pair([left, right])) => Pattern::pair(self.value(*left), self.value(*right)),
+        match self
+            .found
+            .iter()
+            .find(|(other, _)| *other == var)
+            .map(|(_, found)| found)
+        {
+            Some(Found::Pair([left, right])) => {
+                Pattern::pair(self.value(*left), self.value(*right))
+            }
             Some(Found::Test(Test::Num(number))) => Pattern::Num(*number),
             Some(Found::Test(Test::Char(c))) => Pattern::Char(*c),
             Some(Found::Test(Test::Con(con, fields))) => {
-                let mut flat = fields.iter().map(|field| self.value(*field)).chain(std::iter::repeat(Pattern::Wildcard));
-                let arguments = con.declaration().shapes.iter().filter_map(|shape| shape.gather(&mut flat, &mut Pattern::pair));
+                let mut flat = fields
+                    .iter()
+                    .map(|field| self.value(*field))
+                    .chain(std::iter::repeat(Pattern::Wildcard));
+                let arguments = con
+                    .declaration()
+                    .shapes
+                    .iter()
+                    .filter_map(|shape| shape.gather(&mut flat, &mut Pattern::pair));
                 Pattern::Con(con.clone(), arguments.collect())
             }
             _ => Pattern::Wildcard,
@@ -130,13 +187,26 @@ fn left_out(arms: &[Arm]) -> Vec<Test> {
     let passes_none = |value: &Test| !arms.iter().any(|arm| arm.test.covers(value));
     match arms.first().map(|arm| &arm.test) {
         _ if arms.last().is_some_and(|arm| arm.test == Test::Otherwise) => Vec::new(),
-        Some(Test::Con(con, _)) => con.data().cons().map(|con| Test::Con(con, Vec::new())).filter(passes_none).collect(),
-        Some(Test::Char(_)) => ('a'..).map(Test::Char).find(passes_none).into_iter().collect(),
+        Some(Test::Con(con, _)) => con
+            .data()
+            .cons()
+            .map(|con| Test::Con(con, Vec::new()))
+            .filter(passes_none)
+            .collect(),
+        Some(Test::Char(_)) => ('a'..)
+            .map(Test::Char)
+            .find(passes_none)
+            .into_iter()
+            .collect(),
         _ => least_number(arms, 0).into_iter().collect(),
     }
 }
 
 fn least_number(arms: &[Arm], least: u32) -> Option<Test> {
-    let numbers = (least..=u32::MAX).take(arms.len() + 1).map(|n| Test::Num(Number(f64::from(n))));
-    numbers.into_iter().find(|value| !arms.iter().any(|arm| arm.test.covers(value)))
+    let numbers = (least..=u32::MAX)
+        .take(arms.len() + 1)
+        .map(|n| Test::Num(Number(f64::from(n))));
+    numbers
+        .into_iter()
+        .find(|value| !arms.iter().any(|arm| arm.test.covers(value)))
 }

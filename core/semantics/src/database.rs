@@ -89,6 +89,14 @@ pub struct Database {
     settings: OnceLock<Settings>,
     loader: Arc<dyn Loader>,
     stop: Stop,
+    writes: Writes,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Writes {
+    count: u64,
+    /// The file of the latest writes, and the count before the first of them.
+    latest: Option<(Symbol, u64)>,
 }
 
 impl Database {
@@ -104,11 +112,21 @@ impl Database {
                 observer(call.split('(').next().unwrap_or_default());
             }
         };
-        Database::with_storage(salsa::Storage::new(Some(Box::new(on_event))), Arc::new(NoFiles))
+        Database::with_storage(
+            salsa::Storage::new(Some(Box::new(on_event))),
+            Arc::new(NoFiles),
+        )
     }
 
     fn with_storage(storage: salsa::Storage<Self>, loader: Arc<dyn Loader>) -> Database {
-        let db = Database { storage, files: Arc::default(), settings: OnceLock::new(), loader, stop: Stop::default() };
+        let db = Database {
+            storage,
+            files: Arc::default(),
+            settings: OnceLock::new(),
+            loader,
+            stop: Stop::default(),
+            writes: Writes::default(),
+        };
         db.settings();
         db
     }
@@ -132,6 +150,10 @@ impl Database {
     /// The folders in which a module is sought, after that of the file which uses it.
     pub fn set_search_path(&mut self, folders: Vec<String>) {
         if folders != self.search_path() {
+            self.writes = Writes {
+                count: self.writes.count + 1,
+                latest: None,
+            };
             self.settings().set_search_path(self).to(folders);
         }
     }
@@ -144,12 +166,24 @@ impl Database {
     /// The files outside the library that have been sought or told of, and whether each exists.
     pub fn modules(&self) -> Vec<(Symbol, bool)> {
         let files = self.known_files().into_iter();
-        files.map(|(module, file)| (module, file.exists(self))).collect()
+        files
+            .map(|(module, file)| (module, file.exists(self)))
+            .collect()
+    }
+
+    /// A number that stays the same for as long as nothing but `module` is written.
+    pub fn writes_outside(&self, module: Symbol) -> u64 {
+        self.writes
+            .latest
+            .filter(|(latest, _)| *latest == module)
+            .map_or(self.writes.count, |(_, before)| before)
     }
 
     /// `None` if there is no such file.
     pub fn text(&self, module: Symbol) -> Option<&str> {
-        self.file(module).exists(self).then(|| self.parse(module).text())
+        self.file(module)
+            .exists(self)
+            .then(|| self.parse(module).text())
     }
 
     /// `None` deletes the file.
@@ -157,6 +191,10 @@ impl Database {
         let Some(file) = self.known(module) else {
             self.add(module, text.map(Parse::new));
             return;
+        };
+        self.writes = Writes {
+            count: self.writes.count + 1,
+            latest: Some((module, self.writes_outside(module))),
         };
         if file.exists(self) != text.is_some() {
             file.set_exists(self).to(text.is_some());
@@ -170,7 +208,8 @@ impl Database {
         let inserted = parse.items().get(splice.inserted).unwrap_or_default();
         let all = |is_same: fn(&ItemTree, &ItemTree) -> bool| {
             inserted.len() == splice.removed.len()
-                && std::iter::zip(&splice.removed, inserted).all(|(old, new)| is_same(old.tree(), new.tree()))
+                && std::iter::zip(&splice.removed, inserted)
+                    .all(|(old, new)| is_same(old.tree(), new.tree()))
         };
         if !all(ItemTree::has_same_code) {
             file.set_code(self).to(trees(&parse));
@@ -182,7 +221,11 @@ impl Database {
     }
 
     fn settings(&self) -> Settings {
-        let make = || Settings::builder(Vec::new()).durability(Durability::MEDIUM).new(self);
+        let make = || {
+            Settings::builder(Vec::new())
+                .durability(Durability::MEDIUM)
+                .new(self)
+        };
         *self.settings.get_or_init(make)
     }
 
@@ -194,7 +237,9 @@ impl Database {
     fn known_files(&self) -> Vec<(Symbol, File)> {
         let files = self.files.read().unwrap_or_else(PoisonError::into_inner);
         let files = files.iter().map(|(module, file)| (*module, *file));
-        let mut files: Vec<_> = files.filter(|(module, _)| library::text(module).is_none()).collect();
+        let mut files: Vec<_> = files
+            .filter(|(module, _)| library::text(module).is_none())
+            .collect();
         files.sort_by_key(|(module, _)| *module);
         files
     }
@@ -206,7 +251,11 @@ impl Database {
         *files.entry(module).or_insert_with(|| {
             let items = trees(&parse);
             File::builder(module, exists, parse, items.clone(), items)
-                .durability(if is_library { Durability::HIGH } else { Durability::LOW })
+                .durability(if is_library {
+                    Durability::HIGH
+                } else {
+                    Durability::LOW
+                })
                 .new(self)
         })
     }
@@ -220,7 +269,10 @@ impl Db for Database {
     fn file(&self, module: Symbol) -> File {
         self.known(module).unwrap_or_else(|| {
             let built_in = library::text(&module).map(Parse::new);
-            self.add(module, built_in.or_else(|| Some(Parse::new(&self.loader.read(&module)?))))
+            self.add(
+                module,
+                built_in.or_else(|| Some(Parse::new(&self.loader.read(&module)?))),
+            )
         })
     }
 
@@ -241,11 +293,17 @@ impl Db for Database {
 }
 
 fn trees(parse: &Parse) -> Vec<Arc<ItemTree>> {
-    parse.items().iter().map(|item| Arc::clone(item.tree())).collect()
+    parse
+        .items()
+        .iter()
+        .map(|item| Arc::clone(item.tree()))
+        .collect()
 }
 
 fn has_same_skeleton(old: &ItemTree, new: &ItemTree) -> bool {
     use SyntaxKind::{ExpressionItem, LawItem, WriteItem};
     let is_all_body = matches!(old.kind(), ExpressionItem | WriteItem | LawItem);
-    (is_all_body && old.kind() == new.kind()) || old.has_same_left_side(new) || old.has_same_code(new)
+    (is_all_body && old.kind() == new.kind())
+        || old.has_same_left_side(new)
+        || old.has_same_code(new)
 }

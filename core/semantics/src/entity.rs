@@ -30,7 +30,10 @@ pub struct Mention {
 impl Entity {
     pub fn global(self) -> Option<Global> {
         match self {
-            Entity::Function(id) | Entity::Constructor(id) | Entity::Type(id) | Entity::Operator(id) => Some(id),
+            Entity::Function(id)
+            | Entity::Constructor(id)
+            | Entity::Type(id)
+            | Entity::Operator(id) => Some(id),
             Entity::Module(_) | Entity::Local(_) | Entity::TypeVariable(_) => None,
         }
     }

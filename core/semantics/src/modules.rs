@@ -24,9 +24,18 @@ pub(crate) fn uses(db: &dyn Db, file: File) -> Vec<Use> {
     let items = items.take_while(|(_, tree)| tree.kind() != SyntaxKind::ExitItem);
     let mut uses = Vec::new();
     for (item, tree) in items.filter(|(_, tree)| tree.kind() == SyntaxKind::UsesItem) {
-        for name in tree.root().children().filter(|token| token.kind == SyntaxKind::Name) {
+        for name in tree
+            .root()
+            .children()
+            .filter(|token| token.kind == SyntaxKind::Name)
+        {
             let module = find(db, file.module(db), name.text());
-            uses.push(Use { item, token: name.span.start, name: name.text().into(), module });
+            uses.push(Use {
+                item,
+                token: name.span.start,
+                name: name.text().into(),
+                module,
+            });
         }
     }
     uses
@@ -34,7 +43,12 @@ pub(crate) fn uses(db: &dyn Db, file: File) -> Vec<Use> {
 
 /// The way by which `used` leads back to `file`, if it does.
 pub(crate) fn way_back(db: &dyn Db, file: File, used: File) -> Option<Vec<Symbol>> {
-    fn search(db: &dyn Db, from: File, goal: File, seen: &mut FxHashSet<File>) -> Option<Vec<Symbol>> {
+    fn search(
+        db: &dyn Db,
+        from: File,
+        goal: File,
+        seen: &mut FxHashSet<File>,
+    ) -> Option<Vec<Symbol>> {
         if from == goal {
             return Some(Vec::new());
         }
@@ -69,9 +83,17 @@ fn find(db: &dyn Db, user: Symbol, name: &str) -> Option<Symbol> {
     if library::text(&user).is_some() || name == treeless_ir::Global::STANDARD || !is_file_name {
         return built_in;
     }
-    let beside = Path::new(user.as_str()).parent().filter(|folder| folder.is_absolute());
-    let folders = beside.into_iter().chain(db.search_path().iter().map(Path::new));
-    let paths = folders.flat_map(|folder| ["hop", "hope"].map(|extension| folder.join(format!("{name}.{extension}"))));
+    let beside = Path::new(user.as_str())
+        .parent()
+        .filter(|folder| folder.is_absolute());
+    let folders = beside
+        .into_iter()
+        .chain(db.search_path().iter().map(Path::new));
+    let paths = folders.flat_map(|folder| {
+        ["hop", "hope"].map(|extension| folder.join(format!("{name}.{extension}")))
+    });
     let mut modules = paths.map(|path| Symbol::from(path.to_string_lossy().as_ref()));
-    modules.find(|module| db.file(*module).exists(db)).or(built_in)
+    modules
+        .find(|module| db.file(*module).exists(db))
+        .or(built_in)
 }

@@ -133,24 +133,33 @@ impl Outline {
     /// The declaration of a function or a constructor of this module.
     pub fn value_of(&self, entity: Entity) -> Option<&Declared<Arc<Value>>> {
         let declarations = self.values.get(&entity.global()?.name)?;
-        declarations.iter().find(|declared| declared.what.entity() == entity)
+        declarations
+            .iter()
+            .find(|declared| declared.what.entity() == entity)
     }
 
     /// The item and the token that first declare an entity of this module.
     pub fn declaration_of(&self, entity: Entity) -> Option<(u32, u32)> {
         fn first<T>(table: &Table<T>, name: Symbol) -> Option<(u32, u32)> {
-            table.get(&name)?.first().map(|declared| (declared.item, declared.token))
+            table
+                .get(&name)?
+                .first()
+                .map(|declared| (declared.item, declared.token))
         }
         match entity {
             Entity::Type(id) => first(&self.types, id.name),
             Entity::Operator(id) => first(&self.fixities, id.name),
-            _ => self.value_of(entity).map(|declared| (declared.item, declared.token)),
+            _ => self
+                .value_of(entity)
+                .map(|declared| (declared.item, declared.token)),
         }
     }
 
     /// Whether this module declares `name` anywhere, as anything.
     pub fn declares(&self, name: Symbol) -> bool {
-        self.values.contains_key(&name) || self.types.contains_key(&name) || self.fixities.contains_key(&name)
+        self.values.contains_key(&name)
+            || self.types.contains_key(&name)
+            || self.fixities.contains_key(&name)
     }
 
     pub fn is_public(&self, item: u32) -> bool {
@@ -159,7 +168,12 @@ impl Outline {
 
     /// Whether some type is abstract outside this module.
     pub fn hides_a_type(&self) -> bool {
-        self.private.is_some() && self.types.values().flatten().any(|declared| declared.what.is_hidden)
+        self.private.is_some()
+            && self
+                .types
+                .values()
+                .flatten()
+                .any(|declared| declared.what.is_hidden)
     }
 
     /// The modules in sight at the end of this one.
@@ -169,7 +183,9 @@ impl Outline {
 
     pub fn mentions_in(&self, item: u32) -> &[Mention] {
         let start = self.mentions.partition_point(|mention| mention.item < item);
-        let end = self.mentions.partition_point(|mention| mention.item <= item);
+        let end = self
+            .mentions
+            .partition_point(|mention| mention.item <= item);
         self.mentions.get(start..end).unwrap_or_default()
     }
 }
@@ -177,9 +193,14 @@ impl Outline {
 impl Value {
     pub fn entity(&self) -> Entity {
         match &self.target {
-            Target::Function(id) => crate::maps::type_of_map(*id).map_or(Entity::Function(*id), Entity::Type),
+            Target::Function(id) => {
+                crate::maps::type_of_map(*id).map_or(Entity::Function(*id), Entity::Type)
+            }
             Target::Primitive(primitive) => Entity::Function(Global::standard(primitive.name())),
-            Target::Constructor(con) => Entity::Constructor(Global { name: con.name(), ..con.data().id }),
+            Target::Constructor(con) => Entity::Constructor(Global {
+                name: con.name(),
+                ..con.data().id
+            }),
         }
     }
 }
@@ -188,7 +209,9 @@ impl Unit {
     /// The first and the last item that have a part in it.
     pub fn extent(&self) -> (u32, u32) {
         let declaration = self.declaration.map(|(item, _)| item);
-        let first = declaration.or(self.items.first().copied()).unwrap_or_default();
+        let first = declaration
+            .or(self.items.first().copied())
+            .unwrap_or_default();
         (first, self.items.last().copied().unwrap_or(first))
     }
 }

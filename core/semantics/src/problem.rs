@@ -32,7 +32,13 @@ pub enum Fault {
 
 impl Problem {
     pub(crate) fn new(item: u32, span: Span, fault: Fault, message: impl Into<String>) -> Problem {
-        Problem { item, span, fault, message: message.into(), help: None }
+        Problem {
+            item,
+            span,
+            fault,
+            message: message.into(),
+            help: None,
+        }
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Problem {

@@ -29,7 +29,9 @@ impl Program for View<'_> {
     }
 
     fn type_definition(&self, id: Global) -> TypeDefinition {
-        let info = self.type_info(id).filter(|info| !info.is_hidden || id.module == self.module);
+        let info = self
+            .type_info(id)
+            .filter(|info| !info.is_hidden || id.module == self.module);
         info.map_or(TypeDefinition::Abstract, |info| info.definition.clone())
     }
 

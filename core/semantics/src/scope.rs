@@ -18,7 +18,10 @@ pub struct Scope<'a> {
 
 impl Outline {
     pub fn scope(&self, item: u32) -> Scope<'_> {
-        Scope { outline: self, item }
+        Scope {
+            outline: self,
+            item,
+        }
     }
 
     /// The scope below the last item.
@@ -41,13 +44,20 @@ impl<'a> Scope<'a> {
     }
 
     pub fn is_constructor(self, name: Symbol) -> bool {
-        self.value(name).is_some_and(|value| matches!(value.target, Target::Constructor(_)))
+        self.value(name)
+            .is_some_and(|value| matches!(value.target, Target::Constructor(_)))
     }
 
     /// Declaring `alpha` declares `alpha'` too.
     pub fn is_type_variable(self, name: Symbol) -> bool {
-        let stem = if name.ends_with('\'') { name.trim_end_matches('\'').into() } else { name };
-        [name, stem].into_iter().any(|name| self.find(name, |outline| &outline.type_variables).is_some())
+        let stem = if name.ends_with('\'') {
+            name.trim_end_matches('\'').into()
+        } else {
+            name
+        };
+        [name, stem]
+            .into_iter()
+            .any(|name| self.find(name, |outline| &outline.type_variables).is_some())
     }
 
     /// The functions and constructors in sight, by name.
@@ -63,8 +73,13 @@ impl<'a> Scope<'a> {
     pub fn type_variables(self) -> Vec<Symbol> {
         let mut found = Vec::new();
         for (outline, limit) in self.modules().rev() {
-            let all = outline.type_variables.iter().filter_map(|(name, all)| Some((all.first()?, *name)));
-            let mut own: Vec<_> = all.filter(|(declared, name)| declared.item < limit && !found.contains(name)).collect();
+            let all = outline
+                .type_variables
+                .iter()
+                .filter_map(|(name, all)| Some((all.first()?, *name)));
+            let mut own: Vec<_> = all
+                .filter(|(declared, name)| declared.item < limit && !found.contains(name))
+                .collect();
             own.sort_by_key(|(declared, _)| (declared.item, declared.token));
             found.extend(own.into_iter().map(|(_, name)| name));
         }
@@ -73,14 +88,22 @@ impl<'a> Scope<'a> {
 
     /// The modules in sight, nearest first, each with the item from which it is hidden.
     fn modules(self) -> impl DoubleEndedIterator<Item = (&'a Outline, u32)> {
-        let imports = self.outline.imports.iter().rev().filter(move |(item, _)| *item <= self.item);
+        let imports = self
+            .outline
+            .imports
+            .iter()
+            .rev()
+            .filter(move |(item, _)| *item <= self.item);
         let imports = imports.map(|(_, import)| (&**import, import.private.unwrap_or(u32::MAX)));
         std::iter::once((self.outline, self.item)).chain(imports)
     }
 
     fn find<T>(self, name: Symbol, table: impl Fn(&Outline) -> &Table<T>) -> Option<&'a T> {
         self.modules().find_map(|(outline, limit)| {
-            let declared = table(outline).get(&name)?.iter().rfind(|declared| declared.item < limit)?;
+            let declared = table(outline)
+                .get(&name)?
+                .iter()
+                .rfind(|declared| declared.item < limit)?;
             Some(&declared.what)
         })
     }
@@ -91,7 +114,11 @@ impl<'a> Scope<'a> {
         for (outline, limit) in self.modules() {
             for (name, all) in table(outline) {
                 let latest = all.iter().rfind(|declared| declared.item < limit);
-                found.extend(latest.filter(|_| seen.insert(*name)).map(|declared| (*name, &declared.what)));
+                found.extend(
+                    latest
+                        .filter(|_| seen.insert(*name))
+                        .map(|declared| (*name, &declared.what)),
+                );
             }
         }
         found.sort_by_key(|(name, _)| *name);

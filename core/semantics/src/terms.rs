@@ -29,11 +29,18 @@ pub(crate) enum Form {
     Pair(Box<Term>, Box<Term>),
     List(Vec<Term>),
     /// `(1 +)` has its operand first, and `(+ 1)` has not.
-    Section { operator: Name, operand: Box<Term>, is_operand_first: bool },
+    Section {
+        operator: Name,
+        operand: Box<Term>,
+        is_operand_first: bool,
+    },
     Lambda(Vec<(Term, Term)>),
     If(Box<[Term; 3]>),
     /// The pattern, the value and the body of a `let` or a `where`.
-    Let { is_recursive: bool, parts: Box<[Term; 3]> },
+    Let {
+        is_recursive: bool,
+        parts: Box<[Term; 3]>,
+    },
     Mu(Box<Term>, Box<Term>),
     /// The operator that lacks this operand. With none, the parser has reported the gap.
     Missing(Option<Name>),
@@ -51,7 +58,10 @@ pub enum Tightness {
 
 impl Name {
     pub fn of(token: Element) -> Name {
-        Name { text: token.text().into(), token: token.span.start }
+        Name {
+            text: token.text().into(),
+            token: token.span.start,
+        }
     }
 
     pub fn span(self) -> Span {
@@ -69,7 +79,11 @@ impl Term {
     }
 
     fn new(form: Form, span: Span) -> Term {
-        Term { form, span, outer: span }
+        Term {
+            form,
+            span,
+            outer: span,
+        }
     }
 
     fn pair(left: Term, right: Term) -> Term {
@@ -94,7 +108,13 @@ impl Term {
     /// The name that is applied, if it is one, and its curried arguments.
     pub fn as_call(&self) -> Option<(Name, Vec<&Term>)> {
         let (head, arguments) = self.spine();
-        Some((head.head_name()?, arguments.into_iter().map(|(argument, _)| argument).collect()))
+        Some((
+            head.head_name()?,
+            arguments
+                .into_iter()
+                .map(|(argument, _)| argument)
+                .collect(),
+        ))
     }
 
     pub fn head_name(&self) -> Option<Name> {
@@ -120,8 +140,12 @@ impl Term {
     /// `shape`, spread further wherever this pattern is a pair.
     pub fn widen(&self, shape: &Shape) -> Shape {
         match (&self.form, shape) {
-            (Form::Pair(left, right), Shape::Pair(a, b)) => Shape::pair(left.widen(a), right.widen(b)),
-            (Form::Pair(left, right), Shape::One) => Shape::pair(left.widen(shape), right.widen(shape)),
+            (Form::Pair(left, right), Shape::Pair(a, b)) => {
+                Shape::pair(left.widen(a), right.widen(b))
+            }
+            (Form::Pair(left, right), Shape::One) => {
+                Shape::pair(left.widen(shape), right.widen(shape))
+            }
             _ => shape.clone(),
         }
     }
@@ -130,7 +154,9 @@ impl Term {
         match &self.form {
             Form::Apply(..) => Tightness::Application,
             Form::Infix(_, fixity, _) => Tightness::Infix(*fixity),
-            Form::Pair(..) | Form::Lambda(_) | Form::If(_) | Form::Let { .. } | Form::Mu(..) => Tightness::Loose,
+            Form::Pair(..) | Form::Lambda(_) | Form::If(_) | Form::Let { .. } | Form::Mu(..) => {
+                Tightness::Loose
+            }
             _ => Tightness::Atom,
         }
     }
@@ -155,25 +181,50 @@ impl Reader<'_> {
             SyntaxKind::Paren => return self.bracketed(element),
             SyntaxKind::Tuple => {
                 let parts: Vec<Term> = element.nodes().map(|part| self.term(part)).collect();
-                let tuple = parts.into_iter().rev().reduce(|right, left| Term::pair(left, right));
+                let tuple = parts
+                    .into_iter()
+                    .rev()
+                    .reduce(|right, left| Term::pair(left, right));
                 return tuple.unwrap_or(Term::missing(element.span));
             }
-            SyntaxKind::Nonop => element.child(SyntaxKind::Name).map_or(Form::Missing(None), |name| Form::Name(Name::of(name))),
-            SyntaxKind::Number => element.text().parse().map_or(Form::Missing(None), Form::Number),
-            SyntaxKind::Char => unescape(element.text()).chars().next().map_or(Form::Missing(None), Form::Char),
+            SyntaxKind::Nonop => element
+                .child(SyntaxKind::Name)
+                .map_or(Form::Missing(None), |name| Form::Name(Name::of(name))),
+            SyntaxKind::Number => element
+                .text()
+                .parse()
+                .map_or(Form::Missing(None), Form::Number),
+            SyntaxKind::Char => unescape(element.text())
+                .chars()
+                .next()
+                .map_or(Form::Missing(None), Form::Char),
             SyntaxKind::String => Form::String(unescape(element.text())),
             SyntaxKind::List => Form::List(element.nodes().map(|part| self.term(part)).collect()),
-            SyntaxKind::Lambda => Form::Lambda(element.nodes().map(|rule| self.parts::<2>(rule).into()).collect()),
+            SyntaxKind::Lambda => Form::Lambda(
+                element
+                    .nodes()
+                    .map(|rule| self.parts::<2>(rule).into())
+                    .collect(),
+            ),
             SyntaxKind::If => Form::If(Box::new(self.parts(element))),
-            SyntaxKind::Let => Form::Let { is_recursive: has(SyntaxKind::LetrecKeyword), parts: Box::new(self.parts(element)) },
+            SyntaxKind::Let => Form::Let {
+                is_recursive: has(SyntaxKind::LetrecKeyword),
+                parts: Box::new(self.parts(element)),
+            },
             SyntaxKind::Where => {
                 let [body, pattern, value] = self.parts(element);
-                Form::Let { is_recursive: has(SyntaxKind::WhererecKeyword), parts: Box::new([pattern, value, body]) }
+                Form::Let {
+                    is_recursive: has(SyntaxKind::WhererecKeyword),
+                    parts: Box::new([pattern, value, body]),
+                }
             }
             SyntaxKind::Mu => {
                 let [first, second] = self.parts(element);
                 match element.child(SyntaxKind::Name) {
-                    Some(name) => Form::Mu(Box::new(Term::new(Form::Name(Name::of(name)), name.span)), Box::new(first)),
+                    Some(name) => Form::Mu(
+                        Box::new(Term::new(Form::Name(Name::of(name)), name.span)),
+                        Box::new(first),
+                    ),
                     None => Form::Mu(Box::new(first), Box::new(second)),
                 }
             }
@@ -184,13 +235,21 @@ impl Reader<'_> {
 
     fn parts<const N: usize>(&self, element: Element) -> [Term; N] {
         let mut nodes = element.nodes();
-        std::array::from_fn(|_| nodes.next().map_or_else(|| Term::missing(element.span), |node| self.term(node)))
+        std::array::from_fn(|_| {
+            nodes
+                .next()
+                .map_or_else(|| Term::missing(element.span), |node| self.term(node))
+        })
     }
 
     fn slots<'t>(&self, run: Element<'t>) -> Vec<Slot<'t>> {
         let slot = |element: Element<'t>| {
             let name = (element.kind == SyntaxKind::Name).then(|| Name::of(element));
-            Slot { element, name, fixity: name.and_then(|name| (self.fixity)(name.text)) }
+            Slot {
+                element,
+                name,
+                fixity: name.and_then(|name| (self.fixity)(name.text)),
+            }
         };
         run.children().map(slot).collect()
     }
@@ -200,17 +259,50 @@ impl Reader<'_> {
             return Term::missing(brackets.span);
         };
         if inside.kind != SyntaxKind::Run {
-            return Term { outer: brackets.span, ..self.term(inside) };
+            return Term {
+                outer: brackets.span,
+                ..self.term(inside)
+            };
         }
         let section = |operator: Name, operand: &[Slot], is_operand_first| {
             let operand = Box::new(self.run(operand, inside.span));
-            Term::new(Form::Section { operator, operand, is_operand_first }, brackets.span)
+            Term::new(
+                Form::Section {
+                    operator,
+                    operand,
+                    is_operand_first,
+                },
+                brackets.span,
+            )
         };
         match self.slots(inside).as_slice() {
-            [Slot { name: Some(name), fixity: Some(_), .. }] => Term::new(Form::Name(*name), brackets.span),
-            [Slot { name: Some(name), fixity: Some(_), .. }, operand @ ..] => section(*name, operand, false),
-            [operand @ .., Slot { name: Some(name), fixity: Some(_), .. }] => section(*name, operand, true),
-            slots => Term { outer: brackets.span, ..self.run(slots, inside.span) },
+            [
+                Slot {
+                    name: Some(name),
+                    fixity: Some(_),
+                    ..
+                },
+            ] => Term::new(Form::Name(*name), brackets.span),
+            [
+                Slot {
+                    name: Some(name),
+                    fixity: Some(_),
+                    ..
+                },
+                operand @ ..,
+            ] => section(*name, operand, false),
+            [
+                operand @ ..,
+                Slot {
+                    name: Some(name),
+                    fixity: Some(_),
+                    ..
+                },
+            ] => section(*name, operand, true),
+            slots => Term {
+                outer: brackets.span,
+                ..self.run(slots, inside.span)
+            },
         }
     }
 
@@ -221,10 +313,17 @@ impl Reader<'_> {
         let mut operands: Vec<Option<Term>> = Vec::new();
         for piece in group(slots.iter().map(|slot| slot.fixity)) {
             let term = match piece {
-                Piece::Application(places) => self.application(slots.get(places).unwrap_or_default()),
+                Piece::Application(places) => {
+                    self.application(slots.get(places).unwrap_or_default())
+                }
                 Piece::Operator(place) => slots.get(place).and_then(|slot| {
                     let (name, fixity) = slot.name.zip(slot.fixity)?;
-                    let mut operand = || operands.pop().flatten().unwrap_or(Term::new(Form::Missing(Some(name)), name.span()));
+                    let mut operand = || {
+                        operands
+                            .pop()
+                            .flatten()
+                            .unwrap_or(Term::new(Form::Missing(Some(name)), name.span()))
+                    };
                     let right = operand();
                     let both = Term::pair(operand(), right);
                     let span = both.span;

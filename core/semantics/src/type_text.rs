@@ -24,10 +24,17 @@ impl View<'_> {
         };
         let (id, arguments) = match ty {
             Type::Var(name) => return (name.to_string(), Tightness::Atom),
-            Type::Mu(name, body) => return (format!("mu {name} => {}", part(body, &|_| true)), Tightness::Loose),
+            Type::Mu(name, body) => {
+                return (
+                    format!("mu {name} => {}", part(body, &|_| true)),
+                    Tightness::Loose,
+                );
+            }
             Type::Named(id, arguments) => (id, &**arguments),
         };
-        let (fixity, is_tupled) = self.type_info(*id).map_or((None, false), |info| (info.fixity, info.is_tupled));
+        let (fixity, is_tupled) = self
+            .type_info(*id)
+            .map_or((None, false), |info| (info.fixity, info.is_tupled));
         if let (Some(fixity), [left, right]) = (fixity, arguments) {
             let operand = |ty, binds: &dyn Fn(Fixity) -> bool| {
                 part(ty, &|tightness| match tightness {
@@ -37,18 +44,42 @@ impl View<'_> {
             };
             let left = operand(left, &|inner| inner.binds_before(fixity));
             let right = operand(right, &|inner| !fixity.binds_before(inner));
-            return (format!("{left} {} {right}", id.name), Tightness::Infix(fixity));
+            return (
+                format!("{left} {} {right}", id.name),
+                Tightness::Infix(fixity),
+            );
         }
-        let mut text = if fixity.is_some() { format!("({})", id.name) } else { id.name.to_string() };
+        let mut text = if fixity.is_some() {
+            format!("({})", id.name)
+        } else {
+            id.name.to_string()
+        };
         if is_tupled {
-            let parts: Vec<String> = arguments.iter().map(|argument| part(argument, &|_| true)).collect();
-            return (format!("{text}{gap}({})", parts.join(", ")), Tightness::Application);
+            let parts: Vec<String> = arguments
+                .iter()
+                .map(|argument| part(argument, &|_| true))
+                .collect();
+            return (
+                format!("{text}{gap}({})", parts.join(", ")),
+                Tightness::Application,
+            );
         }
         for argument in arguments {
             let argument = part(argument, &|tightness| tightness == Tightness::Atom);
-            text += if arguments.len() == 1 && argument.starts_with('(') { gap } else { " " };
+            text += if arguments.len() == 1 && argument.starts_with('(') {
+                gap
+            } else {
+                " "
+            };
             text += &argument;
         }
-        (text, if arguments.is_empty() { Tightness::Atom } else { Tightness::Application })
+        (
+            text,
+            if arguments.is_empty() {
+                Tightness::Atom
+            } else {
+                Tightness::Application
+            },
+        )
     }
 }

@@ -81,7 +81,10 @@ pub(crate) fn source<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Source> {
     let id = key.id(db);
     let unit = outline(db, id.module).unit(id.name)?;
     let code = db.file(id.module).code(db);
-    let items = unit.items.iter().filter_map(|item| code.get(*item as usize));
+    let items = unit
+        .items
+        .iter()
+        .filter_map(|item| code.get(*item as usize));
     Some(Source {
         id,
         kind: unit.kind,
@@ -100,10 +103,15 @@ fn environment<'db>(db: &'db dyn Db, key: Key<'db>) -> Environment {
     };
     let of_item = |(item, code): (&u32, &Code)| {
         let scope = outline.scope(*item);
-        meanings(&code.0, |name| Meaning { value: scope.value(name).cloned(), fixity: scope.fixity(name) })
+        meanings(&code.0, |name| Meaning {
+            value: scope.value(name).cloned(),
+            fixity: scope.fixity(name),
+        })
     };
     Environment {
-        items: std::iter::zip(&unit.items, &source.items).map(of_item).collect(),
+        items: std::iter::zip(&unit.items, &source.items)
+            .map(of_item)
+            .collect(),
         type_variables: match source.is_declared {
             true => Vec::new(),
             false => outline.scope(unit.extent().0).type_variables(),
@@ -119,27 +127,47 @@ fn type_check<'db>(db: &'db dyn Db, key: Key<'db>) -> Checked {
 fn run_check<'db>(db: &'db dyn Db, key: Key<'db>, keeps_locals: bool) -> Checked {
     let view = View::new(db, key.id(db).module);
     let source = source(db, key).as_ref();
-    source.map(|source| check(&view, source, environment(db, key), keeps_locals)).unwrap_or_default()
+    source
+        .map(|source| check(&view, source, environment(db, key), keeps_locals))
+        .unwrap_or_default()
 }
 
 #[salsa::tracked]
 pub(crate) fn type_info<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<TypeInfo>> {
     let id = key.id(db);
-    Some(Arc::clone(&outline(db, id.module).type_named(id.name)?.what))
+    Some(Arc::clone(
+        &outline(db, id.module).type_named(id.name)?.what,
+    ))
 }
 
 #[salsa::tracked]
 fn first_of_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Global> {
     let id = key.id(db);
     let outline = outline(db, id.module);
-    let unit = outline.unit(id.name).filter(|unit| unit.declaration.is_some())?;
-    Some(outline.units.get(unit.cluster.clone())?.iter().find(|member| member.declaration.is_some())?.id)
+    let unit = outline
+        .unit(id.name)
+        .filter(|unit| unit.declaration.is_some())?;
+    Some(
+        outline
+            .units
+            .get(unit.cluster.clone())?
+            .iter()
+            .find(|member| member.declaration.is_some())?
+            .id,
+    )
 }
 
 #[salsa::tracked]
 fn members_of_cluster<'db>(db: &'db dyn Db, first: Key<'db>) -> Vec<Global> {
     let id = first.id(db);
     let outline = outline(db, id.module);
-    let members = outline.unit(id.name).and_then(|unit| outline.units.get(unit.cluster.clone()));
-    members.into_iter().flatten().filter(|unit| unit.declaration.is_some()).map(|unit| unit.id).collect()
+    let members = outline
+        .unit(id.name)
+        .and_then(|unit| outline.units.get(unit.cluster.clone()));
+    members
+        .into_iter()
+        .flatten()
+        .filter(|unit| unit.declaration.is_some())
+        .map(|unit| unit.id)
+        .collect()
 }

@@ -46,7 +46,10 @@ pub(crate) struct Node {
 
 impl Span {
     pub fn token(index: u32) -> Span {
-        Span { start: index, end: index + 1 }
+        Span {
+            start: index,
+            end: index + 1,
+        }
     }
 
     pub fn contains(self, token: u32) -> bool {
@@ -116,7 +119,8 @@ impl ItemTree {
 
     /// How many tokens start at or before `offset`, which is relative to the item.
     pub fn tokens_up_to(&self, offset: TextSize) -> u32 {
-        self.tokens.partition_point(|(_, range)| range.start() <= offset) as u32
+        self.tokens
+            .partition_point(|(_, range)| range.start() <= offset) as u32
     }
 
     /// Whether the two differ at most in layout and comments.

@@ -50,19 +50,37 @@ impl Arguments {
                 Err(failure) => unreadable.push(failure),
             }
         }
-        let of_file = |db: &mut _, file: &Symbol| treeless_ide::diagnostics(db, *file).into_iter().map(|diagnostic| (*file, diagnostic)).collect::<Vec<_>>();
-        let found: Vec<(Symbol, Diagnostic)> = keys.par_iter().map_with(db.clone(), of_file).flatten_iter().collect();
+        let of_file = |db: &mut _, file: &Symbol| {
+            treeless_ide::diagnostics(db, *file)
+                .into_iter()
+                .map(|diagnostic| (*file, diagnostic))
+                .collect::<Vec<_>>()
+        };
+        let found: Vec<(Symbol, Diagnostic)> = keys
+            .par_iter()
+            .map_with(db.clone(), of_file)
+            .flatten_iter()
+            .collect();
         let mut output = anstream::stdout().lock();
         if self.format == Format::Json {
             let mut reporter = Reporter::new(db);
-            let all: serde_json::Value = found.iter().map(|(file, diagnostic)| reporter.json(*file, diagnostic)).collect();
-            writeln!(std::io::stdout(), "{}", all.to_string())?;
+            let all: serde_json::Value = found
+                .iter()
+                .map(|(file, diagnostic)| reporter.json(*file, diagnostic))
+                .collect();
+            std::io::stdout().write_all(format!("{all}\n").as_bytes())?;
         } else {
             let is_styled = output.current_choice() != anstream::ColorChoice::Never;
-            let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(db.clone(), |db, chunk| {
-                let mut reporter = Reporter::new(db).styled(is_styled);
-                chunk.iter().map(|(file, diagnostic)| reporter.human(*file, diagnostic) + "\n\n").collect::<String>()
-            });
+            let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(
+                db.clone(),
+                |db, chunk| {
+                    let mut reporter = Reporter::new(db).styled(is_styled);
+                    chunk
+                        .iter()
+                        .map(|(file, diagnostic)| reporter.human(*file, diagnostic) + "\n\n")
+                        .collect::<String>()
+                },
+            );
             output.write_all(chunks.collect::<String>().as_bytes())?;
             output.flush()?;
             if unreadable.is_empty() || !keys.is_empty() {
@@ -70,13 +88,27 @@ impl Arguments {
             }
         }
         Failure::last_of(unreadable)?;
-        found.iter().all(|(_, diagnostic)| diagnostic.severity != Severity::Error).then_some(()).ok_or(Failure::Program)
+        found
+            .iter()
+            .all(|(_, diagnostic)| diagnostic.severity != Severity::Error)
+            .then_some(())
+            .ok_or(Failure::Program)
     }
 }
 
 fn summary(files: usize, found: &[(Symbol, Diagnostic)]) -> String {
-    let count = |wanted: &[Severity]| found.iter().filter(|(_, diagnostic)| wanted.contains(&diagnostic.severity)).count();
-    let counts = [(files, "file"), (count(&[Severity::Error]), "error"), (count(&[Severity::Warning]), "warning"), (count(&[Severity::Information, Severity::Hint]), "note")];
+    let count = |wanted: &[Severity]| {
+        found
+            .iter()
+            .filter(|(_, diagnostic)| wanted.contains(&diagnostic.severity))
+            .count()
+    };
+    let counts = [
+        (files, "file"),
+        (count(&[Severity::Error]), "error"),
+        (count(&[Severity::Warning]), "warning"),
+        (count(&[Severity::Information, Severity::Hint]), "note"),
+    ];
     let [files, errors, warnings, notes] = counts.map(|(count, noun)| super::counted(count, noun));
     format!("Checked {files}: {errors}, {warnings}, {notes}")
 }

@@ -33,7 +33,10 @@ impl Arguments {
         for explanation in treeless_ide::explain(project.db, project.file, extent) {
             writeln!(output, "{}", explanation.heading)?;
             indented(&mut output, 2, &explanation.annotations.to_plain_text())?;
-            explanation.derivations.iter().try_for_each(|derivation| print_derivation(&mut output, derivation))?;
+            explanation
+                .derivations
+                .iter()
+                .try_for_each(|derivation| print_derivation(&mut output, derivation))?;
             writeln!(output)?;
         }
         output.flush()?;
@@ -45,35 +48,82 @@ fn print_derivation(output: &mut impl Write, derivation: &Derivation) -> io::Res
     writeln!(output)?;
     indented(output, 2, &format!("Pipeline {}", derivation.term))?;
     for link in &derivation.links {
-        writeln!(output, "    {} {}", if link.is_safe { "⊕" } else { "⊖" }, link.reason)?;
+        writeln!(
+            output,
+            "    {} {}",
+            if link.is_safe { "⊕" } else { "⊖" },
+            link.reason
+        )?;
     }
     for (index, method) in derivation.methods.iter().enumerate() {
-        let earlier = derivation.methods.iter().take(index).find(|other| other.result.is_ok() && other.result == method.result);
+        let earlier = derivation
+            .methods
+            .iter()
+            .take(index)
+            .find(|other| other.result.is_ok() && other.result == method.result);
         print_method(output, method, index == 0, earlier)?;
     }
     Ok(())
 }
 
-fn print_method(output: &mut impl Write, method: &DerivedMethod, is_best: bool, same_as: Option<&DerivedMethod>) -> io::Result<()> {
+fn print_method(
+    output: &mut impl Write,
+    method: &DerivedMethod,
+    is_best: bool,
+    same_as: Option<&DerivedMethod>,
+) -> io::Result<()> {
     let verdict = match (&method.result, method.saving) {
         (Err(reason), _) => format!("declines: {reason}"),
         (Ok(_), None) => "applies; no test input showed its cost".to_owned(),
         (Ok(_), Some(treeless_ide::Saving { before, after })) => {
-            format!("steps {} -> {}, cells {} -> {}, closures {} -> {}", before.steps, after.steps, before.cells, after.cells, before.closures, after.closures)
+            format!(
+                "steps {} -> {}, cells {} -> {}, closures {} -> {}",
+                before.steps,
+                after.steps,
+                before.cells,
+                after.cells,
+                before.closures,
+                after.closures
+            )
         }
     };
-    writeln!(output, "\n    {}{}: {verdict}", method.name, if is_best && method.result.is_ok() { " (best)" } else { "" })?;
+    writeln!(
+        output,
+        "\n    {}{}: {verdict}",
+        method.name,
+        if is_best && method.result.is_ok() {
+            " (best)"
+        } else {
+            ""
+        }
+    )?;
     for step in &method.steps {
-        writeln!(output, "      {} ({})\n          {}\n        = {}", step.action, step.rule, step.term, step.result)?;
+        writeln!(
+            output,
+            "      {} ({})\n          {}\n        = {}",
+            step.action, step.rule, step.term, step.result
+        )?;
     }
-    method.notes.iter().try_for_each(|note| writeln!(output, "      note: {note}"))?;
+    method
+        .notes
+        .iter()
+        .try_for_each(|note| writeln!(output, "      note: {note}"))?;
     match (&method.result, same_as) {
         (Ok(_), Some(other)) => writeln!(output, "      result: as by {}", other.name),
-        (Ok(text), None) => writeln!(output, "      result:").and_then(|()| indented(output, 8, text)),
+        (Ok(text), None) => {
+            writeln!(output, "      result:").and_then(|()| indented(output, 8, text))
+        }
         (Err(_), _) => Ok(()),
     }
 }
 
 fn indented(output: &mut impl Write, indent: usize, text: &str) -> io::Result<()> {
-    text.lines().try_for_each(|line| writeln!(output, "{:indent$}{line}", "", indent = if line.is_empty() { 0 } else { indent }))
+    text.lines().try_for_each(|line| {
+        writeln!(
+            output,
+            "{:indent$}{line}",
+            "",
+            indent = if line.is_empty() { 0 } else { indent }
+        )
+    })
 }

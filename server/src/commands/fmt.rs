@@ -35,7 +35,9 @@ impl Arguments {
     fn format(&self, path: &Path) -> Outcome {
         let project = Project::open(path)?;
         let has_errors = project.report_own_errors();
-        let text = treeless_syntax::format(project.db.parse(project.file)).filter(|_| !has_errors).ok_or(Failure::Program)?;
+        let text = treeless_syntax::format(project.db.parse(project.file))
+            .filter(|_| !has_errors)
+            .ok_or(Failure::Program)?;
         if !self.check {
             return project.source.replace(&text);
         }

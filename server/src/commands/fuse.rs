@@ -41,8 +41,16 @@ pub struct Arguments {
 struct Choice(Option<Method>);
 
 fn method_parser() -> impl TypedValueParser<Value = Choice> {
-    let names = ["auto"].into_iter().chain(Method::PUBLISHED.map(Method::name));
-    PossibleValuesParser::new(names).map(|name| Choice(Method::PUBLISHED.into_iter().find(|method| method.name() == name)))
+    let names = ["auto"]
+        .into_iter()
+        .chain(Method::PUBLISHED.map(Method::name));
+    PossibleValuesParser::new(names).map(|name| {
+        Choice(
+            Method::PUBLISHED
+                .into_iter()
+                .find(|method| method.name() == name),
+        )
+    })
 }
 
 impl Arguments {
@@ -55,19 +63,35 @@ impl Arguments {
         let extent = project.extent(self.function.as_deref())?;
         let fused = {
             // It draws only on a terminal.
-            let style = ProgressStyle::with_template("Fusing {wide_bar} {pos}/{len}").unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(0).with_style(style).with_finish(ProgressFinish::AndClear);
-            treeless_ide::fuse_all(project.db, project.file, extent, Options { method: self.method.0, ..Options::default() }, &|done, total| {
-                bar.set_length(total as u64);
-                bar.set_position(done as u64);
-            })
+            let style = ProgressStyle::with_template("Fusing {wide_bar} {pos}/{len}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = ProgressBar::new(0)
+                .with_style(style)
+                .with_finish(ProgressFinish::AndClear);
+            treeless_ide::fuse_all(
+                project.db,
+                project.file,
+                extent,
+                Options {
+                    method: self.method.0,
+                    ..Options::default()
+                },
+                &|done, total| {
+                    bar.set_length(total as u64);
+                    bar.set_position(done as u64);
+                },
+            )
         };
         if self.write {
             project.source.replace(&fused.text)?;
         } else if self.diff {
             let name = self.file.display().to_string();
-            let diff = similar::TextDiff::configure().algorithm(similar::Algorithm::Patience).diff_lines(&project.source.text, &fused.text);
-            project.source.print(&diff.unified_diff().header(&name, &name).to_string())?;
+            let diff = similar::TextDiff::configure()
+                .algorithm(similar::Algorithm::Patience)
+                .diff_lines(&project.source.text, &fused.text);
+            project
+                .source
+                .print(&diff.unified_diff().header(&name, &name).to_string())?;
         } else {
             project.source.print(&fused.text)?;
         }
@@ -77,12 +101,22 @@ impl Arguments {
 }
 
 fn summary(fused: &Fused) -> String {
-    let mut text: String = fused.bugs.iter().map(|bug| format!("warning: the referee rejected {bug}\n")).collect();
+    let mut text: String = fused
+        .bugs
+        .iter()
+        .map(|bug| format!("warning: the referee rejected {bug}\n"))
+        .collect();
     for change in &fused.changes {
         let mut methods: Vec<&str> = change.methods.iter().map(|method| method.name()).collect();
         methods.dedup();
-        let place = change.function.map_or("an expression".to_owned(), |name| format!("`{name}`"));
-        text += &format!("In {place}, by {}: {}\n", methods.join(", then "), change.summary);
+        let place = change
+            .function
+            .map_or("an expression".to_owned(), |name| format!("`{name}`"));
+        text += &format!(
+            "In {place}, by {}: {}\n",
+            methods.join(", then "),
+            change.summary
+        );
     }
     match fused.changes.len() {
         0 => text + "Nothing to fuse\n",

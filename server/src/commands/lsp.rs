@@ -18,7 +18,11 @@ impl Arguments {
     /// The protocol wants the status 1 for an end without `shutdown`.
     pub fn run(self) -> Outcome {
         threads::start_pool();
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_time().thread_stack_size(*threads::STACK_SIZE).max_blocking_threads(threads::MOST_OTHER_THREADS - 1).build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_time()
+            .thread_stack_size(*threads::STACK_SIZE)
+            .max_blocking_threads(threads::MOST_OTHER_THREADS - 1)
+            .build()?;
         let was_shut_down = runtime.block_on(lsp::serve());
         runtime.shutdown_background();
         was_shut_down.then_some(()).ok_or(Failure::Program)

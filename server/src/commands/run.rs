@@ -60,16 +60,31 @@ impl Arguments {
             write_error: RefCell::default(),
             has_errors: Cell::new(project.report_errors()),
         };
-        let limits = Limits { fuel: self.fuel.unwrap_or(u64::MAX), memory: self.memory.saturating_mul(1 << 20) };
-        let Statistics { cost, by_constructor } = treeless_ide::run(project.db, project.file, limits, &terminal, &terminal);
+        let limits = Limits {
+            fuel: self.fuel.unwrap_or(u64::MAX),
+            memory: self.memory.saturating_mul(1 << 20),
+        };
+        let Statistics {
+            cost,
+            by_constructor,
+        } = treeless_ide::run(project.db, project.file, limits, &terminal, &terminal);
         terminal.flush();
         terminal.write_error.take().map_or(Ok(()), Err)?;
         if self.stats {
-            let counts: Vec<String> = by_constructor.iter().map(|(name, count)| format!("{}: {count}", serde_json::Value::from(name.as_str()))).collect();
-            let (steps, cells, closures, counts) = (cost.steps, cost.cells, cost.closures, counts.join(", "));
-            writeln!(io::stderr(), r#"{{"steps": {steps}, "cells": {cells}, "closures": {closures}, "by_constructor": {{{counts}}}}}"#)?;
+            let counts: Vec<String> = by_constructor
+                .iter()
+                .map(|(name, count)| format!("{}: {count}", serde_json::Value::from(name.as_str())))
+                .collect();
+            let (steps, cells, closures, counts) =
+                (cost.steps, cost.cells, cost.closures, counts.join(", "));
+            writeln!(
+                io::stderr(),
+                r#"{{"steps": {steps}, "cells": {cells}, "closures": {closures}, "by_constructor": {{{counts}}}}}"#
+            )?;
         }
-        (!terminal.has_errors.get()).then_some(()).ok_or(Failure::Program)
+        (!terminal.has_errors.get())
+            .then_some(())
+            .ok_or(Failure::Program)
     }
 }
 
@@ -95,7 +110,7 @@ impl Console for Terminal<'_> {
     fn report(&self, error: Diagnostic) {
         self.flush();
         self.has_errors.set(true);
-        Reporter::new(self.project.db).to_standard_error(self.project.file, &error);
+        Reporter::new(self.project.db).complain(self.project.file, &error);
     }
 }
 
@@ -105,10 +120,12 @@ impl World for Terminal<'_> {
     }
 
     fn read(&self, path: &str) -> Result<String, String> {
-        Source::read(Path::new(path)).map(|source| source.text).map_err(|failure| match failure {
-            Failure::Call(reason) => format!("cannot read {reason}"),
-            _ => format!("cannot read {path}"),
-        })
+        Source::read(Path::new(path))
+            .map(|source| source.text)
+            .map_err(|failure| match failure {
+                Failure::Call(reason) => format!("cannot read {reason}"),
+                _ => format!("cannot read {path}"),
+            })
     }
 
     fn input(&self) -> Result<String, String> {
@@ -116,11 +133,15 @@ impl World for Terminal<'_> {
         let (mut input, mut bytes) = (io::stdin().lock(), Vec::new());
         // All that has come is taken at once, up to the end of a character.
         loop {
-            let ready = input.fill_buf().map_err(|error| format!("cannot read standard input: {error}"))?;
+            let ready = input
+                .fill_buf()
+                .map_err(|error| format!("cannot read standard input: {error}"))?;
             let count = ready.len();
             bytes.extend(ready);
             input.consume(count);
-            if count == 0 || !std::str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none()) {
+            if count == 0
+                || !std::str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none())
+            {
                 return Ok(String::from_utf8_lossy(&bytes).into_owned());
             }
         }

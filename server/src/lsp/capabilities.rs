@@ -15,33 +15,70 @@ pub struct Capabilities {
 
 impl Capabilities {
     pub fn new(client: &ClientCapabilities) -> Capabilities {
-        let offered = client.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
+        let offered = client
+            .general
+            .iter()
+            .flat_map(|general| general.position_encodings.iter().flatten());
         let mut known = offered.filter_map(|encoding| match encoding.as_str() {
             "utf-8" => Some(Unit::Byte),
             "utf-16" => Some(Unit::Utf16),
             "utf-32" => Some(Unit::Character),
             _ => None,
         });
-        Capabilities { unit: known.next().unwrap_or_default(), json: serde_json::to_value(client).unwrap_or_default() }
+        Capabilities {
+            unit: known.next().unwrap_or_default(),
+            json: serde_json::to_value(client).unwrap_or_default(),
+        }
     }
 
     /// `path` is a JSON pointer.
     pub fn has(&self, path: &str) -> bool {
-        self.json.pointer(path).is_some_and(|value| !matches!(value, Value::Null | Value::Bool(false)))
+        self.json
+            .pointer(path)
+            .is_some_and(|value| !matches!(value, Value::Null | Value::Bool(false)))
     }
 
     pub fn lists(&self, path: &str, wanted: &str) -> bool {
-        self.json.pointer(path).and_then(Value::as_array).is_some_and(|all| all.iter().any(|one| one == wanted))
+        self.json
+            .pointer(path)
+            .and_then(Value::as_array)
+            .is_some_and(|all| all.iter().any(|one| one == wanted))
     }
 
     pub fn offer(&self) -> ServerCapabilities {
-        let strings = |all: &[&str]| all.iter().map(|one| (*one).to_owned()).collect::<Vec<String>>();
-        let progress = WorkDoneProgressOptions { work_done_progress: Some(true) };
-        let sync = TextDocumentSyncOptions { open_close: Some(true), change: Some(TextDocumentSyncKind::INCREMENTAL), save: Some(TextDocumentSyncSaveOptions::Supported(true)), ..Default::default() };
-        let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.map(CodeActionKind::new).into()), resolve_provider: Some(true), ..Default::default() };
-        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-        let tokens = SemanticTokensOptions { legend: reading::legend(), range: Some(true), full: Some(SemanticTokensFullOptions::Bool(true)), ..Default::default() };
-        let folders = WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
+        let strings = |all: &[&str]| {
+            all.iter()
+                .map(|one| (*one).to_owned())
+                .collect::<Vec<String>>()
+        };
+        let progress = WorkDoneProgressOptions {
+            work_done_progress: Some(true),
+        };
+        let sync = TextDocumentSyncOptions {
+            open_close: Some(true),
+            change: Some(TextDocumentSyncKind::INCREMENTAL),
+            save: Some(TextDocumentSyncSaveOptions::Supported(true)),
+            ..Default::default()
+        };
+        let actions = CodeActionOptions {
+            code_action_kinds: Some(actions::KINDS.map(CodeActionKind::new).into()),
+            resolve_provider: Some(true),
+            ..Default::default()
+        };
+        let rename = RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        };
+        let tokens = SemanticTokensOptions {
+            legend: reading::legend(),
+            range: Some(true),
+            full: Some(SemanticTokensFullOptions::Bool(true)),
+            ..Default::default()
+        };
+        let folders = WorkspaceFoldersServerCapabilities {
+            supported: Some(true),
+            change_notifications: Some(OneOf::Left(true)),
+        };
         ServerCapabilities {
             position_encoding: Some(match self.unit {
                 Unit::Byte => PositionEncodingKind::UTF8,
@@ -57,17 +94,37 @@ impl Capabilities {
             workspace_symbol_provider: Some(OneOf::Left(true)),
             call_hierarchy_provider: Some(true.into()),
             completion_provider: Some(CompletionOptions::default()),
-            signature_help_provider: Some(SignatureHelpOptions { trigger_characters: Some(strings(&["(", ","])), retrigger_characters: Some(strings(&[" ", ")"])), ..Default::default() }),
-            rename_provider: Some(if self.has("/textDocument/rename/prepareSupport") { OneOf::Right(rename) } else { OneOf::Left(true) }),
+            signature_help_provider: Some(SignatureHelpOptions {
+                trigger_characters: Some(strings(&["(", ","])),
+                retrigger_characters: Some(strings(&[" ", ")"])),
+                ..Default::default()
+            }),
+            rename_provider: Some(if self.has("/textDocument/rename/prepareSupport") {
+                OneOf::Right(rename)
+            } else {
+                OneOf::Left(true)
+            }),
             document_formatting_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
-            code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(true) }),
-            code_action_provider: Some(if self.has(actions::LITERALS) { actions.into() } else { true.into() }),
-            execute_command_provider: Some(ExecuteCommandOptions { commands: strings(&[commands::FUSE, commands::RUN, commands::APPLY]), work_done_progress_options: progress }),
-            workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
+            code_lens_provider: Some(CodeLensOptions {
+                resolve_provider: Some(true),
+            }),
+            code_action_provider: Some(if self.has(actions::LITERALS) {
+                actions.into()
+            } else {
+                true.into()
+            }),
+            execute_command_provider: Some(ExecuteCommandOptions {
+                commands: strings(&[commands::FUSE, commands::RUN, commands::APPLY]),
+                work_done_progress_options: progress,
+            }),
+            workspace: Some(WorkspaceServerCapabilities {
+                workspace_folders: Some(folders),
+                file_operations: None,
+            }),
             ..Default::default()
         }
     }

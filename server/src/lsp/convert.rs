@@ -16,7 +16,10 @@ pub struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     pub fn new(snapshot: &'a Snapshot) -> Locator<'a> {
-        Locator { snapshot, files: FxHashMap::default() }
+        Locator {
+            snapshot,
+            files: FxHashMap::default(),
+        }
     }
 
     pub fn location(&mut self, location: treeless_ide::Location) -> Option<Location> {
@@ -29,31 +32,52 @@ impl<'a> Locator<'a> {
     }
 
     fn file(&mut self, file: Symbol) -> &(Option<Url>, Lines<'a>) {
-        self.files.entry(file).or_insert_with(|| (self.snapshot.uri(file), self.snapshot.lines(file)))
+        self.files
+            .entry(file)
+            .or_insert_with(|| (self.snapshot.uri(file), self.snapshot.lines(file)))
     }
 }
 
 /// A request that was understood, and cannot be met.
 pub fn refusal(message: impl Into<String>) -> Error {
     const REQUEST_FAILED: i64 = -32803;
-    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: message.into().into(), data: None }
+    Error {
+        code: ErrorCode::ServerError(REQUEST_FAILED),
+        message: message.into().into(),
+        data: None,
+    }
 }
 
 /// `formats` is the capability that lists the formats which the client takes here.
 pub fn markup(snapshot: &Snapshot, formats: &str, text: &RichText) -> MarkupContent {
     match snapshot.context.capabilities.lists(formats, "markdown") {
-        true => MarkupContent { kind: MarkupKind::Markdown, value: text.to_markdown() },
-        false => MarkupContent { kind: MarkupKind::PlainText, value: text.to_plain_text() },
+        true => MarkupContent {
+            kind: MarkupKind::Markdown,
+            value: text.to_markdown(),
+        },
+        false => MarkupContent {
+            kind: MarkupKind::PlainText,
+            value: text.to_plain_text(),
+        },
     }
 }
 
 pub fn text_edits(lines: &Lines, edits: &[Edit]) -> Vec<TextEdit> {
-    edits.iter().map(|edit| TextEdit::new(lines.range(edit.range), edit.text.clone())).collect()
+    edits
+        .iter()
+        .map(|edit| TextEdit::new(lines.range(edit.range), edit.text.clone()))
+        .collect()
 }
 
 /// It is tied to the documents' versions, if the client can check them.
 pub fn workspace_edit(snapshot: &Snapshot, files: &[(Symbol, Vec<Edit>)]) -> WorkspaceEdit {
-    let files = files.iter().filter_map(|(file, edits)| Some((snapshot.uri(*file)?, snapshot.version(*file), text_edits(&snapshot.lines(*file), edits))));
+    let files = files.iter().filter_map(|(file, edits)| {
+        Some((
+            snapshot.uri(*file)?,
+            snapshot.version(*file),
+            text_edits(&snapshot.lines(*file), edits),
+        ))
+    });
     if !snapshot.has("/workspace/workspaceEdit/documentChanges") {
         return WorkspaceEdit::new(files.map(|(uri, _, edits)| (uri, edits)).collect());
     }
@@ -61,5 +85,8 @@ pub fn workspace_edit(snapshot: &Snapshot, files: &[(Symbol, Vec<Edit>)]) -> Wor
         text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
         edits: edits.into_iter().map(OneOf::Left).collect(),
     };
-    WorkspaceEdit { document_changes: Some(DocumentChanges::Edits(files.map(change).collect())), ..WorkspaceEdit::default() }
+    WorkspaceEdit {
+        document_changes: Some(DocumentChanges::Edits(files.map(change).collect())),
+        ..WorkspaceEdit::default()
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use treeless_ide::{Severity, Symbol};
+use treeless_ide::{Checkpoint, Severity, Symbol};
 use treeless_semantics::Stop;
 
 use super::convert::Locator;
@@ -20,12 +20,12 @@ pub struct Publisher {
     sent: Sent,
 }
 
-/// For each document, a hash of the last message.
+/// For each document, a hash of the last message, and what it came from.
 #[derive(Clone, Default)]
-struct Sent(Arc<Mutex<FxHashMap<Symbol, u64>>>);
+struct Sent(Arc<Mutex<FxHashMap<Symbol, (u64, Checkpoint)>>>);
 
 impl Sent {
-    fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, u64>> {
+    fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Checkpoint)>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -35,11 +35,29 @@ impl Publisher {
         std::mem::replace(&mut self.current, Stop::clone(&snapshot.stop)).raise();
         let sent = self.sent.clone();
         tokio::task::spawn_blocking(move || {
-            let others = snapshot.context.open.keys().copied().filter(|file| Some(*file) != first);
-            for file in first.into_iter().chain(others).take_while(|_| !snapshot.stop.is_raised()) {
-                let Ok(Some(frame)) = snapshot.attempt(&|snapshot| Ok(message(snapshot, file))) else { continue };
+            let others = snapshot
+                .context
+                .open
+                .keys()
+                .copied()
+                .filter(|file| Some(*file) != first);
+            for file in first
+                .into_iter()
+                .chain(others)
+                .take_while(|_| !snapshot.stop.is_raised())
+            {
+                let (_, old) = sent.lock().get(&file).cloned().unwrap_or_default();
+                let Ok(Some((frame, new))) =
+                    snapshot.attempt(&|snapshot| Ok(message(snapshot, file, &old)))
+                else {
+                    continue;
+                };
                 let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), sent.lock());
-                if !snapshot.stop.is_raised() && sent.insert(file, hash) != Some(hash) {
+                if !snapshot.stop.is_raised()
+                    && sent
+                        .insert(file, (hash, new))
+                        .is_none_or(|(last, _)| last != hash)
+                {
                     frame.send();
                 }
             }
@@ -54,14 +72,32 @@ impl Publisher {
 
     pub fn clear(&self, file: Symbol, uri: Url) {
         self.forget(file);
-        Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(uri, Vec::new(), None)).send();
+        Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(
+            uri,
+            Vec::new(),
+            None,
+        ))
+        .send();
     }
 }
 
-fn message(snapshot: &Snapshot, file: Symbol) -> Option<Frame> {
+fn message(
+    snapshot: &Snapshot,
+    file: Symbol,
+    checkpoint: &Checkpoint,
+) -> Option<(Frame, Checkpoint)> {
     let mut converter = Converter::new(snapshot, file);
-    let diagnostics = treeless_ide::diagnostics(&snapshot.db, file).iter().filter_map(|diagnostic| converter.diagnostic(diagnostic)).collect();
-    Some(Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(snapshot.uri(file)?, diagnostics, snapshot.version(file))))
+    let (found, checkpoint) = treeless_ide::diagnostics_since(&snapshot.db, file, checkpoint);
+    let diagnostics = found
+        .iter()
+        .filter_map(|diagnostic| converter.diagnostic(diagnostic))
+        .collect();
+    let params =
+        PublishDiagnosticsParams::new(snapshot.uri(file)?, diagnostics, snapshot.version(file));
+    Some((
+        Frame::notification::<PublishDiagnostics>(&params),
+        checkpoint,
+    ))
 }
 
 pub struct Converter<'a> {
@@ -73,7 +109,12 @@ pub struct Converter<'a> {
 
 impl<'a> Converter<'a> {
     pub fn new(snapshot: &'a Snapshot, file: Symbol) -> Converter<'a> {
-        Converter { snapshot, file, locator: Locator::new(snapshot), shows_related: snapshot.has("/textDocument/publishDiagnostics/relatedInformation") }
+        Converter {
+            snapshot,
+            file,
+            locator: Locator::new(snapshot),
+            shows_related: snapshot.has("/textDocument/publishDiagnostics/relatedInformation"),
+        }
     }
 
     /// `None` if the settings turn it off.
@@ -85,10 +126,21 @@ impl<'a> Converter<'a> {
             Severity::Hint => DiagnosticSeverity::HINT,
         };
         let mut message = diagnostic.message.clone();
-        diagnostic.notes.iter().for_each(|note| message.extend(["\n", note]));
-        diagnostic.help.iter().for_each(|help| message.extend(["\nhelp: ", help]));
+        diagnostic
+            .notes
+            .iter()
+            .for_each(|note| message.extend(["\n", note]));
+        diagnostic
+            .help
+            .iter()
+            .for_each(|help| message.extend(["\nhelp: ", help]));
         let related = diagnostic.related.iter().filter(|_| self.shows_related);
-        let related = related.filter_map(|related| Some(DiagnosticRelatedInformation { location: self.locator.location(related.location)?, message: related.label.clone() }));
+        let related = related.filter_map(|related| {
+            Some(DiagnosticRelatedInformation {
+                location: self.locator.location(related.location)?,
+                message: related.label.clone(),
+            })
+        });
         let related: Vec<DiagnosticRelatedInformation> = related.collect();
         Some(Diagnostic {
             range: self.locator.lines(self.file).range(diagnostic.range),

@@ -44,7 +44,10 @@ mod tests {
     use super::*;
 
     fn changed(text: &str, [line, column, end_line, end_column]: [u32; 4]) -> String {
-        let (start, end) = (Position::new(line, column), Position::new(end_line, end_column));
+        let (start, end) = (
+            Position::new(line, column),
+            Position::new(end_line, end_column),
+        );
         let change = TextDocumentContentChangeEvent {
             range: Some(Range::new(start, end)),
             range_length: None,
@@ -57,7 +60,10 @@ mod tests {
 
     #[test]
     fn lines_and_columns_are_those_of_the_protocol() {
-        assert_eq!(changed("a\x0c\u{2028}b\rc", [1, 0, 1, 1]), "a\x0c\u{2028}b\rX");
+        assert_eq!(
+            changed("a\x0c\u{2028}b\rc", [1, 0, 1, 1]),
+            "a\x0c\u{2028}b\rX"
+        );
         assert_eq!(changed("😀a", [0, 2, 0, 3]), "😀X");
     }
 

@@ -14,15 +14,24 @@ use super::{Server, commands, convert};
 /// The lenses of a file with more than this many get their savings when the client resolves them.
 const MOST_MEASURED_AT_ONCE: usize = 12;
 
-pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+pub fn inlay_hints(
+    snapshot: &Snapshot,
+    params: &InlayHintParams,
+) -> Result<Option<Vec<InlayHint>>> {
     let (file, lines) = snapshot.document(&params.text_document);
-    let hints = snapshot.context.settings.shows_hints.then(|| treeless_ide::hints(&snapshot.db, file, lines.text_range(params.range)));
+    let hints = snapshot
+        .context
+        .settings
+        .shows_hints
+        .then(|| treeless_ide::hints(&snapshot.db, file, lines.text_range(params.range)));
     let convert = |hint: treeless_ide::Hint| InlayHint {
         position: lines.position(hint.offset),
         label: hint.label.to_owned().into(),
         kind: None,
         text_edits: None,
-        tooltip: Some(convert::markup(snapshot, super::reading::HOVER_FORMATS, &hint.tooltip).into()),
+        tooltip: Some(
+            convert::markup(snapshot, super::reading::HOVER_FORMATS, &hint.tooltip).into(),
+        ),
         padding_left: None,
         padding_right: None,
         data: None,
@@ -31,28 +40,67 @@ pub fn inlay_hints(snapshot: &Snapshot, params: &InlayHintParams) -> Result<Opti
 }
 
 pub fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
-    let ((file, lines), settings) = (snapshot.document(&params.text_document), &snapshot.context.settings);
-    let mut found = snapshot.version(file).map(|_| treeless_ide::lenses(&snapshot.db, file)).unwrap_or_default();
-    found.retain(|(_, lens)| if *lens == Lens::Run { settings.shows_run_lens } else { settings.shows_fuse_lens });
-    let is_few = found.iter().filter(|(_, lens)| *lens == Lens::Fuse).count() <= MOST_MEASURED_AT_ONCE;
+    let ((file, lines), settings) = (
+        snapshot.document(&params.text_document),
+        &snapshot.context.settings,
+    );
+    let mut found = snapshot
+        .version(file)
+        .map(|_| treeless_ide::lenses(&snapshot.db, file))
+        .unwrap_or_default();
+    found.retain(|(_, lens)| {
+        if *lens == Lens::Run {
+            settings.shows_run_lens
+        } else {
+            settings.shows_fuse_lens
+        }
+    });
+    let is_few =
+        found.iter().filter(|(_, lens)| *lens == Lens::Fuse).count() <= MOST_MEASURED_AT_ONCE;
     let convert = |(range, lens): (TextRange, Lens)| {
-        let target = Target::new(snapshot, &params.text_document.uri, Some(lines.position(range.start())));
+        let target = Target::new(
+            snapshot,
+            &params.text_document.uri,
+            Some(lines.position(range.start())),
+        );
         let command = match lens {
             Lens::Run => Some(commands::on_target("Run", commands::RUN, &target)),
-            Lens::Fuse if is_few => Some(commands::on_target(&treeless_ide::fuse_lens_title(&snapshot.db, file, range.start())?, commands::FUSE, &target)),
+            Lens::Fuse if is_few => Some(commands::on_target(
+                &treeless_ide::fuse_lens_title(&snapshot.db, file, range.start())?,
+                commands::FUSE,
+                &target,
+            )),
             Lens::Fuse => None,
         };
-        Some(CodeLens { range: lines.range(range), data: command.is_none().then(|| json!(target)), command })
+        Some(CodeLens {
+            range: lines.range(range),
+            data: command.is_none().then(|| json!(target)),
+            command,
+        })
     };
     Ok(Some(found.into_iter().filter_map(convert).collect()))
 }
 
 pub fn resolve_lens(snapshot: &Snapshot, lens: &CodeLens) -> Result<CodeLens> {
-    let Some(target) = lens.data.clone().and_then(|data| serde_json::from_value::<Target>(data).ok()) else { return Ok(lens.clone()) };
-    let (file, Extent::Around(offset)) = target.find(snapshot)? else { return Ok(lens.clone()) };
+    let Some(target) = lens
+        .data
+        .clone()
+        .and_then(|data| serde_json::from_value::<Target>(data).ok())
+    else {
+        return Ok(lens.clone());
+    };
+    let (file, Extent::Around(offset)) = target.find(snapshot)? else {
+        return Ok(lens.clone());
+    };
     let title = treeless_ide::fuse_lens_title(&snapshot.db, file, offset);
-    let command = title.map_or_else(|| Command::new("Fusing would not pay".to_owned(), String::new(), None), |title| commands::on_target(&title, commands::FUSE, &target));
-    Ok(CodeLens { command: Some(command), ..lens.clone() })
+    let command = title.map_or_else(
+        || Command::new("Fusing would not pay".to_owned(), String::new(), None),
+        |title| commands::on_target(&title, commands::FUSE, &target),
+    );
+    Ok(CodeLens {
+        command: Some(command),
+        ..lens.clone()
+    })
 }
 
 pub fn cost(cost: Cost) -> Value {
@@ -60,7 +108,10 @@ pub fn cost(cost: Cost) -> Value {
 }
 
 impl Server {
-    pub(super) async fn preview(&self, params: TextDocumentPositionParams) -> Result<Option<Value>> {
+    pub(super) async fn preview(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<Value>> {
         self.answer(params, |snapshot, params| {
             let (file, offset, _) = snapshot.place(params);
             let actions = treeless_ide::fuse_actions(&snapshot.db, file, TextRange::empty(offset)).actions;
@@ -70,7 +121,10 @@ impl Server {
         .await
     }
 
-    pub(super) async fn derivation(&self, params: TextDocumentPositionParams) -> Result<Option<Value>> {
+    pub(super) async fn derivation(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<Value>> {
         self.answer(params, |snapshot, params| {
             let (file, offset, _) = snapshot.place(params);
             Ok(treeless_ide::derivation(&snapshot.db, file, offset).map(derivation))
@@ -80,10 +134,19 @@ impl Server {
 }
 
 fn derivation(derivation: treeless_ide::Derivation) -> Value {
-    let stages: Value = derivation.stages.iter().map(|name| json!({ "name": name })).collect();
+    let stages: Value = derivation
+        .stages
+        .iter()
+        .map(|name| json!({ "name": name }))
+        .collect();
     let link = |link: &treeless_ide::DerivedLink| json!({ "producer": link.producer, "consumer": link.consumer, "structure": link.structure.as_str(), "safe": link.is_safe, "removed": link.is_removed, "reason": link.reason });
     let links: Value = derivation.links.iter().map(link).collect();
-    let methods: Value = derivation.methods.iter().enumerate().map(|(index, one)| method(one, index == 0)).collect();
+    let methods: Value = derivation
+        .methods
+        .iter()
+        .enumerate()
+        .map(|(index, one)| method(one, index == 0))
+        .collect();
     json!({ "function": derivation.function.map_or("an expression", |name| name.as_str()), "term": derivation.term, "stages": stages, "links": links, "methods": methods })
 }
 

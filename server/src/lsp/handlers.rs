@@ -20,7 +20,10 @@ impl Server {
 
     /// Has the client ask again for what it shows in files that have not changed themselves.
     fn refresh(&self) {
-        let (client, capabilities) = (self.client.clone(), Arc::clone(&self.state().context.capabilities));
+        let (client, capabilities) = (
+            self.client.clone(),
+            Arc::clone(&self.state().context.capabilities),
+        );
         if capabilities.has("/workspace/codeLens/refreshSupport") {
             let client = client.clone();
             tokio::spawn(async move { client.code_lens_refresh().await });
@@ -32,10 +35,24 @@ impl Server {
 
     fn ask_for_settings(&self) {
         let server = self.clone();
-        if self.state().context.capabilities.has("/workspace/configuration") {
+        if self
+            .state()
+            .context
+            .capabilities
+            .has("/workspace/configuration")
+        {
             tokio::spawn(async move {
-                let item = ConfigurationItem { scope_uri: None, section: Some(settings::SECTION.to_owned()) };
-                server.client.configuration(vec![item]).await.iter().flatten().for_each(|json| server.configure(json));
+                let item = ConfigurationItem {
+                    scope_uri: None,
+                    section: Some(settings::SECTION.to_owned()),
+                };
+                server
+                    .client
+                    .configuration(vec![item])
+                    .await
+                    .iter()
+                    .flatten()
+                    .for_each(|json| server.configure(json));
             });
         }
     }
@@ -45,21 +62,44 @@ impl Server {
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let capabilities = Arc::new(Capabilities::new(&params.capabilities));
-        let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri).chain(&params.root_uri);
+        let folders = params
+            .workspace_folders
+            .iter()
+            .flatten()
+            .map(|folder| &folder.uri)
+            .chain(&params.root_uri);
         let mut folders: Vec<_> = folders.filter_map(uris::path_of).collect();
         folders.dedup();
         let mut state = self.state();
-        (state.context.capabilities, state.context.folders) = (Arc::clone(&capabilities), Arc::new(folders));
+        (state.context.capabilities, state.context.folders) =
+            (Arc::clone(&capabilities), Arc::new(folders));
         state.configure(&params.initialization_options.unwrap_or_default());
-        let server_info = Some(ServerInfo { name: "treeless".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) });
-        Ok(InitializeResult { capabilities: capabilities.offer(), server_info })
+        let server_info = Some(ServerInfo {
+            name: "treeless".to_owned(),
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        });
+        Ok(InitializeResult {
+            capabilities: capabilities.offer(),
+            server_info,
+        })
     }
 
     async fn initialized(&self, _: InitializedParams) {
         self.ask_for_settings();
-        if self.state().context.capabilities.has("/workspace/didChangeWatchedFiles/dynamicRegistration") {
-            let register_options = Some(json!({ "watchers": [{ "globPattern": "**/*.hop" }, { "globPattern": "**/*.hope" }] }));
-            let registration = Registration { id: "modules".to_owned(), method: "workspace/didChangeWatchedFiles".to_owned(), register_options };
+        if self
+            .state()
+            .context
+            .capabilities
+            .has("/workspace/didChangeWatchedFiles/dynamicRegistration")
+        {
+            let register_options = Some(
+                json!({ "watchers": [{ "globPattern": "**/*.hop" }, { "globPattern": "**/*.hope" }] }),
+            );
+            let registration = Registration {
+                id: "modules".to_owned(),
+                method: "workspace/didChangeWatchedFiles".to_owned(),
+                register_options,
+            };
             let client = self.client.clone();
             tokio::spawn(async move { client.register_capability(vec![registration]).await });
         }
@@ -88,13 +128,23 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.state().reread(params.changes.iter().map(|change| uris::key_of(&change.uri)));
+        self.state().reread(
+            params
+                .changes
+                .iter()
+                .map(|change| uris::key_of(&change.uri)),
+        );
         self.state().publish(None);
         self.refresh();
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let paths = |folders: &[WorkspaceFolder]| folders.iter().filter_map(|folder| uris::path_of(&folder.uri)).collect::<Vec<_>>();
+        let paths = |folders: &[WorkspaceFolder]| {
+            folders
+                .iter()
+                .filter_map(|folder| uris::path_of(&folder.uri))
+                .collect::<Vec<_>>()
+        };
         let mut state = self.state();
         let folders = Arc::make_mut(&mut state.context.folders);
         folders.retain(|folder| !paths(&params.event.removed).contains(folder));
@@ -102,7 +152,11 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        match params.settings.as_object().filter(|settings| !settings.is_empty()) {
+        match params
+            .settings
+            .as_object()
+            .filter(|settings| !settings.is_empty())
+        {
             Some(_) => self.configure(&params.settings),
             None => self.ask_for_settings(),
         }
@@ -113,7 +167,10 @@ impl LanguageServer for Server {
     }
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
-        self.with_progress("Fusing", None, move |snapshot, progress| actions::resolve(snapshot, &action, progress)).await
+        self.with_progress("Fusing", None, move |snapshot, progress| {
+            actions::resolve(snapshot, &action, progress)
+        })
+        .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
@@ -136,11 +193,17 @@ impl LanguageServer for Server {
         self.answer(params, reading::hover).await
     }
 
-    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
         self.answer(params, reading::all_tokens).await
     }
 
-    async fn semantic_tokens_range(&self, params: SemanticTokensRangeParams) -> Result<Option<SemanticTokensRangeResult>> {
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
         self.answer(params, reading::tokens_in_range).await
     }
 
@@ -148,11 +211,17 @@ impl LanguageServer for Server {
         self.answer(params, reading::folds).await
     }
 
-    async fn selection_range(&self, params: SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
         self.answer(params, reading::selections).await
     }
 
-    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
         self.answer(params, navigation::definition).await
     }
 
@@ -160,27 +229,45 @@ impl LanguageServer for Server {
         self.answer(params, navigation::references).await
     }
 
-    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
         self.answer(params, navigation::highlights).await
     }
 
-    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
         self.answer(params, navigation::document_symbols).await
     }
 
-    async fn symbol(&self, params: WorkspaceSymbolParams) -> Result<Option<Vec<SymbolInformation>>> {
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
         self.answer(params, navigation::workspace_symbols).await
     }
 
-    async fn prepare_call_hierarchy(&self, params: CallHierarchyPrepareParams) -> Result<Option<Vec<CallHierarchyItem>>> {
+    async fn prepare_call_hierarchy(
+        &self,
+        params: CallHierarchyPrepareParams,
+    ) -> Result<Option<Vec<CallHierarchyItem>>> {
         self.answer(params, navigation::prepare_calls).await
     }
 
-    async fn incoming_calls(&self, params: CallHierarchyIncomingCallsParams) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
+    async fn incoming_calls(
+        &self,
+        params: CallHierarchyIncomingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
         self.answer(params, navigation::incoming_calls).await
     }
 
-    async fn outgoing_calls(&self, params: CallHierarchyOutgoingCallsParams) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
+    async fn outgoing_calls(
+        &self,
+        params: CallHierarchyOutgoingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
         self.answer(params, navigation::outgoing_calls).await
     }
 
@@ -192,7 +279,10 @@ impl LanguageServer for Server {
         self.answer(params, writing::signature).await
     }
 
-    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
         self.answer(params, writing::prepare_rename).await
     }
 

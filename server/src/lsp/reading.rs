@@ -11,29 +11,68 @@ use super::snapshot::Snapshot;
 
 pub const HOVER_FORMATS: &str = "/textDocument/hover/contentFormat";
 
-const TOKEN_TYPES: [&str; 11] = ["function", "enumMember", "type", "typeParameter", "variable", "namespace", "operator", "keyword", "number", "string", "comment"];
+const TOKEN_TYPES: [&str; 11] = [
+    "function",
+    "enumMember",
+    "type",
+    "typeParameter",
+    "variable",
+    "namespace",
+    "operator",
+    "keyword",
+    "number",
+    "string",
+    "comment",
+];
 
 pub fn legend() -> SemanticTokensLegend {
-    SemanticTokensLegend { token_types: TOKEN_TYPES.map(SemanticTokenType::new).into(), token_modifiers: vec![SemanticTokenModifier::DECLARATION, SemanticTokenModifier::DEFAULT_LIBRARY] }
+    SemanticTokensLegend {
+        token_types: TOKEN_TYPES.map(SemanticTokenType::new).into(),
+        token_modifiers: vec![
+            SemanticTokenModifier::DECLARATION,
+            SemanticTokenModifier::DEFAULT_LIBRARY,
+        ],
+    }
 }
 
 pub fn hover(snapshot: &Snapshot, params: &HoverParams) -> Result<Option<Hover>> {
     let (file, offset, lines) = snapshot.place(&params.text_document_position_params);
     let found = treeless_ide::hover(&snapshot.db, file, offset);
-    Ok(found.map(|(range, text)| Hover { contents: HoverContents::Markup(convert::markup(snapshot, HOVER_FORMATS, &text)), range: Some(lines.range(range)) }))
+    Ok(found.map(|(range, text)| Hover {
+        contents: HoverContents::Markup(convert::markup(snapshot, HOVER_FORMATS, &text)),
+        range: Some(lines.range(range)),
+    }))
 }
 
-pub fn all_tokens(snapshot: &Snapshot, params: &SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+pub fn all_tokens(
+    snapshot: &Snapshot,
+    params: &SemanticTokensParams,
+) -> Result<Option<SemanticTokensResult>> {
     let (file, _) = snapshot.document(&params.text_document);
-    Ok(Some(tokens(snapshot, file, TextRange::up_to(TextSize::of(snapshot.db.parse(file).text()))).into()))
+    Ok(Some(
+        tokens(
+            snapshot,
+            file,
+            TextRange::up_to(TextSize::of(snapshot.db.parse(file).text())),
+        )
+        .into(),
+    ))
 }
 
-pub fn tokens_in_range(snapshot: &Snapshot, params: &SemanticTokensRangeParams) -> Result<Option<SemanticTokensRangeResult>> {
+pub fn tokens_in_range(
+    snapshot: &Snapshot,
+    params: &SemanticTokensRangeParams,
+) -> Result<Option<SemanticTokensRangeResult>> {
     let (file, lines) = snapshot.document(&params.text_document);
-    Ok(Some(tokens(snapshot, file, lines.text_range(params.range)).into()))
+    Ok(Some(
+        tokens(snapshot, file, lines.text_range(params.range)).into(),
+    ))
 }
 
-pub fn folds(snapshot: &Snapshot, params: &FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+pub fn folds(
+    snapshot: &Snapshot,
+    params: &FoldingRangeParams,
+) -> Result<Option<Vec<FoldingRange>>> {
     let (file, lines) = snapshot.document(&params.text_document);
     let convert = |(range, fold): (TextRange, Fold)| FoldingRange {
         start_line: lines.line_of(range.start()),
@@ -41,18 +80,34 @@ pub fn folds(snapshot: &Snapshot, params: &FoldingRangeParams) -> Result<Option<
         kind: (fold == Fold::Comment).then_some(FoldingRangeKind::Comment),
         ..FoldingRange::default()
     };
-    let mut folds: Vec<FoldingRange> = treeless_ide::folds(&snapshot.db, file).into_iter().map(convert).filter(|fold| fold.start_line < fold.end_line).collect();
+    let mut folds: Vec<FoldingRange> = treeless_ide::folds(&snapshot.db, file)
+        .into_iter()
+        .map(convert)
+        .filter(|fold| fold.start_line < fold.end_line)
+        .collect();
     folds.dedup_by_key(|fold| fold.start_line);
     Ok(Some(folds))
 }
 
-pub fn selections(snapshot: &Snapshot, params: &SelectionRangeParams) -> Result<Option<Vec<SelectionRange>>> {
+pub fn selections(
+    snapshot: &Snapshot,
+    params: &SelectionRangeParams,
+) -> Result<Option<Vec<SelectionRange>>> {
     // JSON parsers refuse deep nesting.
     const MOST_DEPTH: usize = 60;
     let (file, lines) = snapshot.document(&params.text_document);
     let at = |position: &Position| {
-        let ranges = treeless_ide::selections(&snapshot.db, file, lines.offset(*position)).into_iter().take(MOST_DEPTH);
-        ranges.rfold(None, |parent, range| Some(SelectionRange { range: lines.range(range), parent: parent.map(Box::new) })).unwrap_or_default()
+        let ranges = treeless_ide::selections(&snapshot.db, file, lines.offset(*position))
+            .into_iter()
+            .take(MOST_DEPTH);
+        ranges
+            .rfold(None, |parent, range| {
+                Some(SelectionRange {
+                    range: lines.range(range),
+                    parent: parent.map(Box::new),
+                })
+            })
+            .unwrap_or_default()
     };
     Ok(Some(params.positions.iter().map(at).collect()))
 }
@@ -65,19 +120,34 @@ fn tokens(snapshot: &Snapshot, file: Symbol, range: TextRange) -> SemanticTokens
             continue;
         }
         let modifiers = match colour {
-            Colour::Name { is_definition, is_library, .. } => u32::from(is_definition) | u32::from(is_library) << 1,
+            Colour::Name {
+                is_definition,
+                is_library,
+                ..
+            } => u32::from(is_definition) | u32::from(is_library) << 1,
             _ => 0,
         };
         data.push(SemanticToken {
             delta_line: start.line - previous.line,
-            delta_start: start.character - if start.line == previous.line { previous.character } else { 0 },
+            delta_start: start.character
+                - if start.line == previous.line {
+                    previous.character
+                } else {
+                    0
+                },
             length: end.character - start.character,
-            token_type: TOKEN_TYPES.iter().position(|name| *name == token_type(colour)).unwrap_or_default() as u32,
+            token_type: TOKEN_TYPES
+                .iter()
+                .position(|name| *name == token_type(colour))
+                .unwrap_or_default() as u32,
             token_modifiers_bitset: modifiers,
         });
         previous = start;
     }
-    SemanticTokens { result_id: None, data }
+    SemanticTokens {
+        result_id: None,
+        data,
+    }
 }
 
 fn token_type(colour: Colour) -> &'static str {

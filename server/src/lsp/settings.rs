@@ -35,7 +35,9 @@ impl Settings {
     pub fn with(&self, json: &Value) -> Settings {
         let section = json.get(SECTION).unwrap_or(json);
         let find = |key: &str| {
-            let nested = key.split('.').try_fold(section, |json, part| json.get(part));
+            let nested = key
+                .split('.')
+                .try_fold(section, |json, part| json.get(part));
             nested.or(section.get(key))
         };
         let switch = |key, old| find(key).and_then(Value::as_bool).unwrap_or(old);

@@ -33,11 +33,18 @@ impl Snapshot {
     pub fn new(mut db: Database, context: Context) -> Snapshot {
         let stop = Stop::default();
         db.watch(stop.clone());
-        Snapshot { db, context, stop: Arc::new(stop) }
+        Snapshot {
+            db,
+            context,
+            stop: Arc::new(stop),
+        }
     }
 
     /// Starts at once, so that the snapshot never waits in a future and holds up a write.
-    pub fn work<R: Send + 'static, W: Fn(&Snapshot) -> Result<R> + Send + 'static>(self, work: W) -> impl Future<Output = Result<R>> + use<R, W> {
+    pub fn work<R: Send + 'static, W: Fn(&Snapshot) -> Result<R> + Send + 'static>(
+        self,
+        work: W,
+    ) -> impl Future<Output = Result<R>> + use<R, W> {
         let guard = StopOnDrop(Arc::clone(&self.stop));
         let task = tokio::task::spawn_blocking(move || self.attempt(&work));
         async move {
@@ -81,7 +88,11 @@ impl Snapshot {
 
     /// In the client's spelling, if it has the file open.
     pub fn uri(&self, file: Symbol) -> Option<Url> {
-        self.context.open.get(&file).map(|(uri, _)| uri.clone()).or_else(|| uris::uri_of(file))
+        self.context
+            .open
+            .get(&file)
+            .map(|(uri, _)| uri.clone())
+            .or_else(|| uris::uri_of(file))
     }
 
     pub fn version(&self, file: Symbol) -> Option<i32> {
@@ -94,8 +105,18 @@ impl Snapshot {
 
     /// The files in the workspace's folders, and all others that are open or used.
     pub fn workspace_files(&self) -> Vec<Symbol> {
-        let found = self.context.folders.iter().flat_map(|folder| files::find(folder)).map(|path| project::key_of(&path));
-        let known = self.db.modules().into_iter().filter(|(_, exists)| *exists).map(|(key, _)| key);
+        let found = self
+            .context
+            .folders
+            .iter()
+            .flat_map(|folder| files::find(folder))
+            .map(|path| project::key_of(&path));
+        let known = self
+            .db
+            .modules()
+            .into_iter()
+            .filter(|(_, exists)| *exists)
+            .map(|(key, _)| key);
         let mut all: Vec<Symbol> = found.chain(known).collect();
         all.sort();
         all.dedup();

@@ -43,7 +43,14 @@ pub struct Context {
 
 impl Default for State {
     fn default() -> State {
-        State { db: project::new_database(), documents: FxHashMap::default(), context: Context::default(), publisher: Publisher::default(), stops: Vec::new(), cancellable: FxHashMap::default() }
+        State {
+            db: project::new_database(),
+            documents: FxHashMap::default(),
+            context: Context::default(),
+            publisher: Publisher::default(),
+            stops: Vec::new(),
+            cancellable: FxHashMap::default(),
+        }
     }
 }
 
@@ -72,17 +79,26 @@ impl State {
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
         let key = uris::key_of(&params.text_document.uri);
-        let Some(document) = self.documents.get_mut(&key) else { return };
-        params.content_changes.iter().for_each(|change| document.apply(change, self.context.capabilities.unit));
+        let Some(document) = self.documents.get_mut(&key) else {
+            return;
+        };
+        params
+            .content_changes
+            .iter()
+            .for_each(|change| document.apply(change, self.context.capabilities.unit));
         let text = document.text();
-        Arc::make_mut(&mut self.context.open).entry(key).and_modify(|(_, version)| *version = params.text_document.version);
+        Arc::make_mut(&mut self.context.open)
+            .entry(key)
+            .and_modify(|(_, version)| *version = params.text_document.version);
         self.set_text(key, Some(&text));
         self.publish(Some(key));
     }
 
     pub fn close(&mut self, uri: &Url) {
         let key = uris::key_of(uri);
-        let Some((uri, _)) = Arc::make_mut(&mut self.context.open).remove(&key) else { return };
+        let Some((uri, _)) = Arc::make_mut(&mut self.context.open).remove(&key) else {
+            return;
+        };
         self.documents.remove(&key);
         self.publisher.clear(key, uri);
         self.reread([key]);
@@ -108,7 +124,10 @@ impl State {
         let settings = self.context.settings.with(json);
         let has_changed = settings != *self.context.settings;
         let root = self.context.folders.first().cloned().unwrap_or_default();
-        let own = settings.module_path.iter().map(|folder| project::key_of(&root.join(folder)).to_string());
+        let own = settings
+            .module_path
+            .iter()
+            .map(|folder| project::key_of(&root.join(folder)).to_string());
         let search_path: Vec<String> = own.chain(project::hope_path()).collect();
         if search_path != self.db.search_path() {
             self.stop_all();
@@ -126,7 +145,10 @@ impl State {
     }
 
     pub fn stop_all(&mut self) {
-        self.stops.drain(..).filter_map(|stop| stop.upgrade()).for_each(|stop| stop.raise());
+        self.stops
+            .drain(..)
+            .filter_map(|stop| stop.upgrade())
+            .for_each(|stop| stop.raise());
     }
 
     /// A write waits for all other work, so that is stopped first.

@@ -11,9 +11,13 @@ use super::convert::{self, refusal};
 use super::snapshot::Snapshot;
 use crate::files;
 
-pub fn completions(snapshot: &Snapshot, params: &CompletionParams) -> Result<Option<CompletionResponse>> {
+pub fn completions(
+    snapshot: &Snapshot,
+    params: &CompletionParams,
+) -> Result<Option<CompletionResponse>> {
     let (file, offset, lines) = snapshot.place(&params.text_document_position);
-    let (typed, found) = treeless_ide::completions(&snapshot.db, file, offset, &|| neighbours(snapshot, file));
+    let (typed, found) =
+        treeless_ide::completions(&snapshot.db, file, offset, &|| neighbours(snapshot, file));
     let convert = |(index, completion): (usize, Completion)| CompletionItem {
         text_edit: Some(TextEdit::new(lines.range(typed), completion.name.clone()).into()),
         label: completion.name,
@@ -26,50 +30,123 @@ pub fn completions(snapshot: &Snapshot, params: &CompletionParams) -> Result<Opt
             None => CompletionItemKind::KEYWORD,
         }),
         detail: completion.detail,
-        documentation: completion.documentation.map(|text| Documentation::MarkupContent(convert::markup(snapshot, "/textDocument/completion/completionItem/documentationFormat", &text))),
+        documentation: completion.documentation.map(|text| {
+            Documentation::MarkupContent(convert::markup(
+                snapshot,
+                "/textDocument/completion/completionItem/documentationFormat",
+                &text,
+            ))
+        }),
         sort_text: Some(format!("{index:05}")),
         ..CompletionItem::default()
     };
-    Ok(Some(found.into_iter().enumerate().map(convert).collect::<Vec<_>>().into()))
+    Ok(Some(
+        found
+            .into_iter()
+            .enumerate()
+            .map(convert)
+            .collect::<Vec<_>>()
+            .into(),
+    ))
 }
 
-pub fn signature(snapshot: &Snapshot, params: &SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+pub fn signature(
+    snapshot: &Snapshot,
+    params: &SignatureHelpParams,
+) -> Result<Option<SignatureHelp>> {
     let (file, offset, _) = snapshot.place(&params.text_document_position_params);
-    let Some(found) = treeless_ide::signature(&snapshot.db, file, offset) else { return Ok(None) };
-    let has_offsets = snapshot.has("/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport");
-    let units = |end: usize| found.label.get(..end).unwrap_or_default().encode_utf16().count() as u32;
+    let Some(found) = treeless_ide::signature(&snapshot.db, file, offset) else {
+        return Ok(None);
+    };
+    let has_offsets = snapshot.has(
+        "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+    );
+    let units = |end: usize| {
+        found
+            .label
+            .get(..end)
+            .unwrap_or_default()
+            .encode_utf16()
+            .count() as u32
+    };
     let parameter = |bytes: &std::ops::Range<usize>| ParameterInformation {
-        label: if has_offsets { ParameterLabel::LabelOffsets([units(bytes.start), units(bytes.end)]) } else { ParameterLabel::Simple(found.label.get(bytes.clone()).unwrap_or_default().to_owned()) },
+        label: if has_offsets {
+            ParameterLabel::LabelOffsets([units(bytes.start), units(bytes.end)])
+        } else {
+            ParameterLabel::Simple(
+                found
+                    .label
+                    .get(bytes.clone())
+                    .unwrap_or_default()
+                    .to_owned(),
+            )
+        },
         documentation: None,
     };
     let parameters = Some(found.parameters.iter().map(parameter).collect());
-    let signature = SignatureInformation { label: found.label, documentation: found.comment.map(Documentation::String), parameters, active_parameter: None };
-    Ok(Some(SignatureHelp { signatures: vec![signature], active_signature: Some(0), active_parameter: Some(found.active as u32) }))
+    let signature = SignatureInformation {
+        label: found.label,
+        documentation: found.comment.map(Documentation::String),
+        parameters,
+        active_parameter: None,
+    };
+    Ok(Some(SignatureHelp {
+        signatures: vec![signature],
+        active_signature: Some(0),
+        active_parameter: Some(found.active as u32),
+    }))
 }
 
-pub fn prepare_rename(snapshot: &Snapshot, params: &TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+pub fn prepare_rename(
+    snapshot: &Snapshot,
+    params: &TextDocumentPositionParams,
+) -> Result<Option<PrepareRenameResponse>> {
     let (file, offset, lines) = snapshot.place(params);
-    Ok(Some(PrepareRenameResponse::Range(lines.range(treeless_ide::prepare_rename(&snapshot.db, file, offset).map_err(refusal)?))))
+    Ok(Some(PrepareRenameResponse::Range(lines.range(
+        treeless_ide::prepare_rename(&snapshot.db, file, offset).map_err(refusal)?,
+    ))))
 }
 
 pub fn rename(snapshot: &Snapshot, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
     let (file, offset, _) = snapshot.place(&params.text_document_position);
-    let edits = treeless_ide::rename(&snapshot.db, file, offset, &params.new_name, &snapshot.workspace_files()).map_err(refusal)?;
+    let edits = treeless_ide::rename(
+        &snapshot.db,
+        file,
+        offset,
+        &params.new_name,
+        &snapshot.workspace_files(),
+    )
+    .map_err(refusal)?;
     Ok(Some(convert::workspace_edit(snapshot, &edits)))
 }
 
-pub fn format(snapshot: &Snapshot, params: &DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+pub fn format(
+    snapshot: &Snapshot,
+    params: &DocumentFormattingParams,
+) -> Result<Option<Vec<TextEdit>>> {
     let (file, lines) = snapshot.document(&params.text_document);
     let parse = snapshot.db.parse(file);
-    Ok(treeless_syntax::format(parse).map(|text| convert::text_edits(&lines, &Edit::between(parse.text(), &text))))
+    Ok(treeless_syntax::format(parse)
+        .map(|text| convert::text_edits(&lines, &Edit::between(parse.text(), &text))))
 }
 
 /// The names of the modules beside `file` and on the search path.
 fn neighbours(snapshot: &Snapshot, file: Symbol) -> Vec<String> {
     let own = Path::new(file.as_str());
-    let folders = own.parent().filter(|folder| folder.is_absolute()).into_iter().chain(snapshot.db.search_path().iter().map(Path::new));
-    let paths = folders.flat_map(std::fs::read_dir).flatten().flatten().map(|entry| entry.path());
-    let mut names: Vec<String> = paths.filter(|path| files::has_hope_extension(path) && path != own).filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned())).collect();
+    let folders = own
+        .parent()
+        .filter(|folder| folder.is_absolute())
+        .into_iter()
+        .chain(snapshot.db.search_path().iter().map(Path::new));
+    let paths = folders
+        .flat_map(std::fs::read_dir)
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut names: Vec<String> = paths
+        .filter(|path| files::has_hope_extension(path) && path != own)
+        .filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned()))
+        .collect();
     names.sort();
     names
 }

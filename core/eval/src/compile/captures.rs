@@ -26,7 +26,9 @@ impl Captures {
         free.extend(expr.as_var());
         for child in expr.children() {
             match child.kind {
-                Kind::Var(_) | Kind::Num(_) | Kind::Char(_) | Kind::Con(..) => self.add_inside(child, free),
+                Kind::Var(_) | Kind::Num(_) | Kind::Char(_) | Kind::Con(..) => {
+                    self.add_inside(child, free)
+                }
                 _ => free.extend(self.of(child)),
             }
         }

@@ -10,7 +10,13 @@ use crate::value::Value;
 type Branch<'a> = Result<&'a Expr, bool>;
 
 impl<'a> Compiler<'a> {
-    pub(super) fn case(&mut self, whole: &'a Expr, scrutinee: &'a Expr, arms: &'a [Arm], goal: Goal) {
+    pub(super) fn case(
+        &mut self,
+        whole: &'a Expr,
+        scrutinee: &'a Expr,
+        arms: &'a [Arm],
+        goal: Goal,
+    ) {
         if let Some((condition, then, otherwise)) = whole.as_conditional() {
             return self.choose(condition, Ok(then), Ok(otherwise), goal);
         }
@@ -19,7 +25,8 @@ impl<'a> Compiler<'a> {
         }
         let value = self.operand(scrutinee);
         let is_of_equations = self.subject.1 && whole.origin.0.is_none();
-        let outer = (!is_of_equations).then(|| std::mem::replace(&mut self.subject, (vec![value], false)));
+        let outer =
+            (!is_of_equations).then(|| std::mem::replace(&mut self.subject, (vec![value], false)));
         let mut arms: Vec<&Arm> = arms.iter().collect();
         // With the fields first, the last arm of a list needs no test.
         let is_exhaustive = matches!(&arms[0].test, Test::Con(con, _) if con.data().constructors.len() == arms.len());
@@ -29,7 +36,8 @@ impl<'a> Compiler<'a> {
         let (mut ends, mut can_fail) = (Vec::new(), true);
         for (index, arm) in arms.iter().enumerate() {
             let top = self.top;
-            let is_certain = arm.test == Test::Otherwise || (is_exhaustive && index + 1 == arms.len());
+            let is_certain =
+                arm.test == Test::Otherwise || (is_exhaustive && index + 1 == arms.len());
             let test = match &arm.test {
                 test if is_certain && test.binders().is_empty() => {
                     (index == 0).then(|| self.emit(Instruction::Force { value }));
@@ -54,7 +62,13 @@ impl<'a> Compiler<'a> {
         outer.into_iter().for_each(|outer| self.subject = outer);
     }
 
-    pub(super) fn choose(&mut self, condition: &'a Expr, then: Branch<'a>, otherwise: Branch<'a>, goal: Goal) {
+    pub(super) fn choose(
+        &mut self,
+        condition: &'a Expr,
+        then: Branch<'a>,
+        otherwise: Branch<'a>,
+        goal: Goal,
+    ) {
         let branch = |compiler: &mut Self, branch| match branch {
             Ok(expr) => compiler.evaluate(expr, goal),
             Err(truth) => compiler.truth(truth, goal),
@@ -76,28 +90,53 @@ impl<'a> Compiler<'a> {
             Kind::Primitive(primitive, arguments) => Some((*primitive, arguments.as_slice())),
             _ => None,
         };
-        match (operation, operation.and_then(|(primitive, _)| outcomes(primitive))) {
+        match (
+            operation,
+            operation.and_then(|(primitive, _)| outcomes(primitive)),
+        ) {
             (Some((Primitive::Not, [inner])), _) => self.jump_unless(inner, !wanted, jumps),
             (Some((both @ (Primitive::And | Primitive::Or), [left, right])), _) => {
                 let (goes_on, mut settled) = (both == Primitive::And, Vec::new());
-                self.jump_unless(left, goes_on, if goes_on == wanted { &mut *jumps } else { &mut settled });
+                self.jump_unless(
+                    left,
+                    goes_on,
+                    if goes_on == wanted {
+                        &mut *jumps
+                    } else {
+                        &mut settled
+                    },
+                );
                 self.jump_unless(right, wanted, jumps);
                 settled.into_iter().for_each(|jump| self.aim(jump));
             }
             (Some((_, [left, right])), Some(bits)) => {
                 let passes = Outcomes(if wanted { bits } else { !bits });
                 let instruction = if let Kind::Num(right) = right.kind {
-                    Instruction::BranchNumber { passes, left: self.operand(left), right: right.0, otherwise: 0 }
+                    Instruction::BranchNumber {
+                        passes,
+                        left: self.operand(left),
+                        right: right.0,
+                        otherwise: 0,
+                    }
                 } else {
                     let (left, right) = self.operands(left, right);
-                    Instruction::Branch { passes, left, right, otherwise: 0 }
+                    Instruction::Branch {
+                        passes,
+                        left,
+                        right,
+                        otherwise: 0,
+                    }
                 };
                 jumps.push(self.emit(instruction));
             }
             _ => {
                 let literal = Value::data(if wanted { known::TRUE } else { known::FALSE }, 0);
                 let value = self.operand(condition);
-                jumps.push(self.emit(Instruction::MatchLiteral { value, literal, otherwise: 0 }));
+                jumps.push(self.emit(Instruction::MatchLiteral {
+                    value,
+                    literal,
+                    otherwise: 0,
+                }));
             }
         }
         (self.top, self.origin) = (top, origin);
@@ -109,11 +148,30 @@ impl<'a> Compiler<'a> {
         let position = match test {
             Test::Con(con, vars) => {
                 let constructor = self.code.constructor(con);
-                self.emit(Instruction::Match { value, constructor, arity: vars.len() as u32, fields, otherwise })
+                self.emit(Instruction::Match {
+                    value,
+                    constructor,
+                    arity: vars.len() as u32,
+                    fields,
+                    otherwise,
+                })
             }
-            Test::Num(number) => self.emit(Instruction::MatchLiteral { value, literal: Value::number(number.0), otherwise }),
-            Test::Char(c) => self.emit(Instruction::MatchLiteral { value, literal: Value::char(*c), otherwise }),
-            Test::Plus(_, k) => self.emit(Instruction::MatchPlus { value, k: *k, to: fields, otherwise }),
+            Test::Num(number) => self.emit(Instruction::MatchLiteral {
+                value,
+                literal: Value::number(number.0),
+                otherwise,
+            }),
+            Test::Char(c) => self.emit(Instruction::MatchLiteral {
+                value,
+                literal: Value::char(*c),
+                otherwise,
+            }),
+            Test::Plus(_, k) => self.emit(Instruction::MatchPlus {
+                value,
+                k: *k,
+                to: fields,
+                otherwise,
+            }),
             Test::Otherwise => return None,
         };
         for var in test.binders() {
@@ -129,7 +187,10 @@ impl<'a> Compiler<'a> {
 
     fn no_match(&mut self) {
         let values = self.code.add_operands(&self.subject.0);
-        self.emit(Instruction::NoMatch { values, is_call: self.subject.1 });
+        self.emit(Instruction::NoMatch {
+            values,
+            is_call: self.subject.1,
+        });
     }
 }
 

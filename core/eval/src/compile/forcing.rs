@@ -24,16 +24,33 @@ impl Compiler<'_> {
     }
 
     fn follow_function(&mut self, id: Global, reach: &mut usize) -> Vec<usize> {
-        let source: Option<Arc<Function>> = self.code.sources.entry(id).or_insert_with(|| self.program.function(id)).clone();
-        let Some(function) = source else { return Vec::new() };
+        let source: Option<Arc<Function>> = self
+            .code
+            .sources
+            .entry(id)
+            .or_insert_with(|| self.program.function(id))
+            .clone();
+        let Some(function) = source else {
+            return Vec::new();
+        };
         let mut forced = Vec::new();
         self.follow(&function.body, reach, &mut forced);
-        forced.iter().map_while(|var| function.parameters.iter().position(|parameter| parameter == var)).collect()
+        forced
+            .iter()
+            .map_while(|var| {
+                function
+                    .parameters
+                    .iter()
+                    .position(|parameter| parameter == var)
+            })
+            .collect()
     }
 
     /// Returns whether the evaluation of `expr` has been followed to its end.
     fn follow(&mut self, expr: &Expr, reach: &mut usize, forced: &mut Vec<Var>) -> bool {
-        let Some(left) = reach.checked_sub(1) else { return false };
+        let Some(left) = reach.checked_sub(1) else {
+            return false;
+        };
         *reach = left;
         match &expr.kind {
             Kind::Var(var) => {
@@ -44,10 +61,19 @@ impl Compiler<'_> {
             Kind::Primitive(primitive, arguments) => {
                 let mut strict = arguments.iter().take(primitive.strict_arguments());
                 strict.all(|argument| self.follow(argument, reach, forced))
-                    && matches!(primitive, Primitive::Add | Primitive::Subtract | Primitive::Multiply | Primitive::Succ)
+                    && matches!(
+                        primitive,
+                        Primitive::Add
+                            | Primitive::Subtract
+                            | Primitive::Multiply
+                            | Primitive::Succ
+                    )
             }
             Kind::Call(id, arguments) => {
-                let mut first = self.follow_function(*id, reach).into_iter().filter_map(|index| arguments.get(index));
+                let mut first = self
+                    .follow_function(*id, reach)
+                    .into_iter()
+                    .filter_map(|index| arguments.get(index));
                 first.all(|argument| self.follow(argument, reach, forced));
                 false
             }

@@ -25,7 +25,11 @@ pub fn repeated(var: Var, body: &Expr) -> Option<(Var, &Expr)> {
 
 pub fn repeats_an_element(definition: &Definition) -> bool {
     let mut found = false;
-    for var in definition.parameters.iter().filter(|var| repeated(**var, &definition.body).is_none()) {
+    for var in definition
+        .parameters
+        .iter()
+        .filter(|var| repeated(**var, &definition.body).is_none())
+    {
         for_each_field(*var, &definition.body, &mut |field, is_spine, arm| {
             found |= !is_spine && !Occurrences::of(field, arm).is_linear();
         });

@@ -61,7 +61,9 @@ fn inlined(
     let is_longer =
         calls * size > size + NODES_OF_A_FUNCTION + calls * (1 + definition.parameters.len());
     // To inline the way into a loop would write its first round out once more.
-    let enters_loop = calls > 1 && users.iter().any(|(caller, _)| caller.is_none()) && matches!(definition.body.kind, Kind::Case(..));
+    let enters_loop = calls > 1
+        && users.iter().any(|(caller, _)| caller.is_none())
+        && matches!(definition.body.kind, Kind::Case(..));
     if is_longer || enters_loop || users.iter().any(|(caller, _)| *caller == Some(id)) {
         return None;
     }

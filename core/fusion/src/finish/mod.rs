@@ -8,7 +8,9 @@ mod parameters;
 mod patterns;
 mod types;
 
-use treeless_ir::{Equation, Expr, Global, Kind, Primitive, Shape, Symbol, Type, Var, equations_of};
+use treeless_ir::{
+    Equation, Expr, Global, Kind, Primitive, Shape, Symbol, Type, Var, equations_of,
+};
 
 use crate::shared::occurrence::Occurrences;
 use crate::shared::simplify::{Aim, replace};
@@ -77,7 +79,11 @@ pub(crate) fn finish(
     if hidden::copy(workspace, &mut term, request)? {
         term = tidy(workspace, term);
     }
-    let only_loops = |id: &Global| workspace.definition(*id).is_some_and(|found| as_call(&found.body).is_some_and(|(callee, _)| callee == *id));
+    let only_loops = |id: &Global| {
+        workspace
+            .definition(*id)
+            .is_some_and(|found| as_call(&found.body).is_some_and(|(callee, _)| callee == *id))
+    };
     if workspace.made.iter().any(only_loops) {
         return Err(Declined::OnlyLoops);
     }
@@ -128,7 +134,11 @@ pub(crate) fn finish(
 impl Fusion {
     /// Whether the result still starts the producer of `link`.
     pub fn keeps(&self, link: &Link) -> bool {
-        let calls = |body: &Expr| link.producer.function.is_some_and(|id| body.callees().contains(&id));
+        let calls = |body: &Expr| {
+            link.producer
+                .function
+                .is_some_and(|id| body.callees().contains(&id))
+        };
         match &self.replacement {
             Replacement::Expression(term) => calls(term),
             Replacement::Equations(_) => false,
@@ -189,7 +199,10 @@ fn as_source(workspace: &Workspace, expr: &mut Expr) {
 fn add_literals(expr: &mut Expr) {
     expr.children_mut().for_each(add_literals);
     if let Kind::Primitive(Primitive::Add, operands) = &expr.kind
-        && let [Kind::Num(left), Kind::Num(right)] = operands.iter().map(|operand| &operand.kind).collect::<Vec<_>>()[..]
+        && let [Kind::Num(left), Kind::Num(right)] = operands
+            .iter()
+            .map(|operand| &operand.kind)
+            .collect::<Vec<_>>()[..]
         && left.0.fract() == 0.0
         && right.0.fract() == 0.0
     {
@@ -205,10 +218,19 @@ fn rename_accumulators(parameters: &mut [Var], body: &mut Expr, ty: &Type) {
         let halves = rest.and_then(Type::as_pair).filter(|_| index + 1 < count);
         let own = halves.map(|(first, _)| first).or(rest);
         rest = halves.map(|(_, others)| others);
-        let names_list = var.name == "rest" || var.name.get(1..).is_some_and(|ending| ending.trim_end_matches('\'') == "s");
+        let names_list = var.name == "rest"
+            || var
+                .name
+                .get(1..)
+                .is_some_and(|ending| ending.trim_end_matches('\'') == "s");
         if names_list && own.is_some_and(|own| *own == Type::num() || *own == Type::bool()) {
-            let renamed = Var { name: "acc".into(), ..*var };
-            replace(body, std::mem::replace(var, renamed), &mut || renamed.into());
+            let renamed = Var {
+                name: "acc".into(),
+                ..*var
+            };
+            replace(body, std::mem::replace(var, renamed), &mut || {
+                renamed.into()
+            });
         }
     }
 }

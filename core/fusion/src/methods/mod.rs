@@ -226,12 +226,26 @@ fn prepare<'a>(
 /// An unsafe producer that has been unfolded, and whose result a new function still consumes. Only
 /// its first round has gone, and the next fusion would take the next.
 fn peeled_producer(workspace: &Workspace, fused: &Expr) -> Option<Global> {
-    let is_peeled = |id: &Global| workspace.unfolded.contains(id) && workspace.annotation(*id).is_some_and(|found| found.is_improper() && found.obstructed_by.is_some());
+    let is_peeled = |id: &Global| {
+        workspace.unfolded.contains(id)
+            && workspace
+                .annotation(*id)
+                .is_some_and(|found| found.is_improper() && found.obstructed_by.is_some())
+    };
     let mut found = None;
-    for definition in workspace.reachable(fused).into_iter().filter_map(|id| workspace.definition(id)) {
+    for definition in workspace
+        .reachable(fused)
+        .into_iter()
+        .filter_map(|id| workspace.definition(id))
+    {
         definition.body.visit(&mut |call| {
-            let arguments = as_call(call).into_iter().flat_map(|(_, arguments)| arguments);
-            let producers = arguments.flat_map(sources).filter_map(as_call).map(|(id, _)| id);
+            let arguments = as_call(call)
+                .into_iter()
+                .flat_map(|(_, arguments)| arguments);
+            let producers = arguments
+                .flat_map(sources)
+                .filter_map(as_call)
+                .map(|(id, _)| id);
             found = found.or(producers.into_iter().find(is_peeled));
         });
     }

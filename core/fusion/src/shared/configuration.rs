@@ -22,10 +22,10 @@ pub struct Configuration {
 impl Configuration {
     /// Takes `part` out. Its variable is called `name`, unless `part` has a name of its own.
     pub fn extract(&mut self, part: &Expr, name: Symbol, supply: &mut Supply) -> Expr {
-        let own = part
-            .as_var()
-            .map(|var| var.name)
-            .filter(|own| !own.is_empty() && (name.is_empty() || self.parameters.iter().all(|other| other.name != *own)));
+        let own = part.as_var().map(|var| var.name).filter(|own| {
+            !own.is_empty()
+                && (name.is_empty() || self.parameters.iter().all(|other| other.name != *own))
+        });
         let var = supply.named(own.unwrap_or(name));
         self.parameters.push(var);
         self.arguments.push(part.clone());

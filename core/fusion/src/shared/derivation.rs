@@ -31,9 +31,15 @@ impl Derivation {
         let folded: Vec<_> = folds.map(|step| head(&step.result)).collect();
         let is_folded = !folded.is_empty();
         self.steps.dedup_by(|next, first| {
-            let is_direct = is_folded && (first.action, next.action) == ("define", "unfold") && first.term == next.term && !folded.contains(&head(&first.term));
+            let is_direct = is_folded
+                && (first.action, next.action) == ("define", "unfold")
+                && first.term == next.term
+                && !folded.contains(&head(&first.term));
             if is_direct {
-                *first = Step { term: std::mem::take(&mut first.result), ..next.clone() };
+                *first = Step {
+                    term: std::mem::take(&mut first.result),
+                    ..next.clone()
+                };
             }
             is_direct
         });

@@ -123,11 +123,30 @@ pub fn drive(
 }
 
 /// Fusion may write out half as much again as it has read. `older` were made before it began.
-pub fn is_over_budget(older: &[Global], workspace: &Workspace, term: &Expr, site_size: usize) -> bool {
+pub fn is_over_budget(
+    older: &[Global],
+    workspace: &Workspace,
+    term: &Expr,
+    site_size: usize,
+) -> bool {
     let is_new = |id: &Global| id.module == MADE && !older.contains(id);
-    let size = |id: Global, overhead: usize| workspace.definition(id).map_or(0, |definition| definition.body.size() + overhead);
-    let read: usize = workspace.unfolded.iter().filter(|id| !is_new(id)).map(|id| size(*id, NODES_OF_A_FUNCTION / 2)).sum();
-    let written: usize = workspace.reachable(term).into_iter().filter(is_new).map(|id| size(id, NODES_OF_A_FUNCTION)).sum();
+    let size = |id: Global, overhead: usize| {
+        workspace
+            .definition(id)
+            .map_or(0, |definition| definition.body.size() + overhead)
+    };
+    let read: usize = workspace
+        .unfolded
+        .iter()
+        .filter(|id| !is_new(id))
+        .map(|id| size(*id, NODES_OF_A_FUNCTION / 2))
+        .sum();
+    let written: usize = workspace
+        .reachable(term)
+        .into_iter()
+        .filter(is_new)
+        .map(|id| size(id, NODES_OF_A_FUNCTION))
+        .sum();
     term.size() + written > LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
 }
 
@@ -151,8 +170,14 @@ fn is_worthwhile(before: &Workspace, after: &Workspace, term: &Expr) -> bool {
         .chain(made.iter().flat_map(|id| after.callees(*id)));
     // A new function that is itself fed by the same producer is the old pipeline over again.
     let starts_over = |call: &Expr| {
-        let is_fed = |argument: &Expr| sources(argument).into_iter().filter_map(as_call).any(|(id, _)| is_left_over(id));
-        as_call(call).is_some_and(|(id, arguments)| made.contains(&id) && arguments.iter().any(is_fed))
+        let is_fed = |argument: &Expr| {
+            sources(argument)
+                .into_iter()
+                .filter_map(as_call)
+                .any(|(id, _)| is_left_over(id))
+        };
+        as_call(call)
+            .is_some_and(|(id, arguments)| made.contains(&id) && arguments.iter().any(is_fed))
     };
     let mut bodies = made.iter().filter_map(|id| after.definition(*id));
     after.removed.len() > before.removed.len()

@@ -68,9 +68,13 @@ impl Workspace<'_> {
             self.definition(id)
                 .is_some_and(|found| found.body.size() <= MOST_UNFOLDED_NODES)
         };
-        let is_identity = || self.definition(id).is_some_and(|found| found.parameters.len() == 1 && found.body.as_var().is_some());
-        let is_wanted = is_identity() ||
-            annotation.is_combinator || (is_partial && annotation.matches.is_none() && is_small());
+        let is_identity = || {
+            self.definition(id)
+                .is_some_and(|found| found.parameters.len() == 1 && found.body.as_var().is_some())
+        };
+        let is_wanted = is_identity()
+            || annotation.is_combinator
+            || (is_partial && annotation.matches.is_none() && is_small());
         match is_wanted
             .then(|| self.unfold(id, arguments.to_vec()))
             .flatten()

@@ -220,7 +220,8 @@ impl Search<'_, '_> {
         let pair = Pair::at(&call, index)?;
         match (self.rule)(workspace, &call, pair) {
             Ok(_) if comes_up_again(workspace, pair, made) => {
-                self.refusal.get_or_insert(Declined::NoFixedPoint(pair.producer));
+                self.refusal
+                    .get_or_insert(Declined::NoFixedPoint(pair.producer));
                 None
             }
             Ok(result) if is_over_budget(&self.older, workspace, &result, call.size()) => {
@@ -251,10 +252,20 @@ fn comes_up_again(workspace: &Workspace, pair: Pair, older: usize) -> bool {
         let mut given = call.children().flat_map(sources);
         match is_new(call) {
             true => given.any(|source| calls_group_of(workspace, source, pair.producer)),
-            false => calls_group_of(workspace, call, pair.consumer) && call.children().nth(pair.index).into_iter().flat_map(sources).any(is_new),
+            false => {
+                calls_group_of(workspace, call, pair.consumer)
+                    && call
+                        .children()
+                        .nth(pair.index)
+                        .into_iter()
+                        .flat_map(sources)
+                        .any(is_new)
+            }
         }
     };
-    made.iter().filter_map(|id| workspace.definition(*id)).any(|definition| definition.body.any(is_pipeline))
+    made.iter()
+        .filter_map(|id| workspace.definition(*id))
+        .any(|definition| definition.body.any(is_pipeline))
 }
 
 /// Whether the argument `index` of `call` is built by a call, and taken apart by this one.

@@ -59,7 +59,9 @@ struct Simplifier<'w, 'a> {
 /// Each rule takes its first operand simplified, and the others as they were.
 impl Simplifier<'_, '_> {
     fn expr(&mut self, expr: Expr) -> Expr {
-        let Some(left) = self.visits_left.checked_sub(1) else { return expr };
+        let Some(left) = self.visits_left.checked_sub(1) else {
+            return expr;
+        };
         self.visits_left = left;
         if left % 1024 == 0 {
             self.workspace.facts.unwind_if_cancelled();

@@ -262,8 +262,15 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         let (done, allowed) = &mut self.work;
         *done += term.size();
         if done > allowed {
-            let sources = self.workspace.unfolded.iter().filter(|id| id.module != MADE);
-            let read: usize = sources.filter_map(|id| self.workspace.definition(*id)).map(|found| found.body.size()).sum();
+            let sources = self
+                .workspace
+                .unfolded
+                .iter()
+                .filter(|id| id.module != MADE);
+            let read: usize = sources
+                .filter_map(|id| self.workspace.definition(*id))
+                .map(|found| found.body.size())
+                .sum();
             *allowed = self.limits.work + WORK_PER_NODE_READ * read;
         }
         (done <= allowed).then_some(()).ok_or(Stop::TooLarge)

@@ -8,7 +8,7 @@ use treeless_ir::{Global, Symbol};
 use treeless_semantics::{Target, written_name};
 
 use super::{Pipeline, edits, names, words};
-use crate::referee::{Objection, Referee};
+use crate::referee::{Objection, Referee, Verdict};
 use crate::{Edit, Saving, laws};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,7 +43,11 @@ impl Pipeline<'_> {
     /// One for each method. Those that succeed come first: the cheapest, and of equals the shortest.
     pub(crate) fn attempts(&self, options: Options, keeps_derivation: bool) -> Vec<Attempt> {
         let scope = self.file.outline.scope(self.item);
-        let is_visible = |id: Global| scope.value(written_name(id)).is_some_and(|value| value.target == Target::Function(id));
+        let is_visible = |id: Global| {
+            scope
+                .value(written_name(id))
+                .is_some_and(|value| value.target == Target::Function(id))
+        };
         let request = Request {
             function: self.function,
             site: &self.site,
@@ -53,50 +57,101 @@ impl Pipeline<'_> {
             keeps_derivation,
         };
         let referee = LazyCell::new(|| Referee::new(self.file.view(), self.function));
-        let mut judged: Vec<(Vec<Edit>, Result<Option<Saving>, Objection>)> = Vec::new();
+        let mut judged: Vec<(Vec<Edit>, Verdict)> = Vec::new();
         let mut candidate = |fusion: Fusion| {
-            let edits = self.edits(&fusion, &FxHashSet::default()).map_err(|name| Refusal::new(format!("the result needs `{name}`, which is hidden here")))?.0;
-            let known = judged.iter().find(|(other, _)| *other == edits).map(|(_, verdict)| verdict.clone());
-            let verdict = known.unwrap_or_else(|| if options.skips_referee { Ok(None) } else { referee.judge(&edits, !fusion.laws.is_empty()) });
+            let edits = self
+                .edits(&fusion, &FxHashSet::default())
+                .map_err(|name| {
+                    Refusal::new(format!("the result needs `{name}`, which is hidden here"))
+                })?
+                .0;
+            let known = judged
+                .iter()
+                .find(|(other, _)| *other == edits)
+                .map(|(_, verdict)| verdict.clone());
+            let verdict = known.unwrap_or_else(|| {
+                if options.skips_referee {
+                    Ok(None)
+                } else {
+                    referee.judge(&edits, !fusion.laws.is_empty())
+                }
+            });
             judged.push((edits.clone(), verdict.clone()));
             let saving = verdict.map_err(|objection| Refusal::of(objection, &fusion))?;
-            Ok(Candidate { fusion, edits, saving })
+            Ok(Candidate {
+                fusion,
+                edits,
+                saving,
+            })
         };
         let mut attempts = Vec::new();
         for outcome in fuse(&self.knowledge(), &request, options.method) {
-            let result = outcome.result.map_err(|declined| Refusal::new(words::declined(declined))).and_then(&mut candidate);
-            attempts.push(Attempt { method: outcome.method, result, derivation: outcome.derivation });
+            let result = outcome
+                .result
+                .map_err(|declined| Refusal::new(words::declined(declined)))
+                .and_then(&mut candidate);
+            attempts.push(Attempt {
+                method: outcome.method,
+                result,
+                derivation: outcome.derivation,
+            });
         }
-        attempts.sort_by_key(|attempt| attempt.result.as_ref().map(Candidate::rank).map_err(|_| ()));
+        attempts
+            .sort_by_key(|attempt| attempt.result.as_ref().map(Candidate::rank).map_err(|_| ()));
         attempts
     }
 
     /// With the names of the new functions, which are none of those `taken`.
-    pub(super) fn edits(&self, fusion: &Fusion, taken: &FxHashSet<Symbol>) -> Result<(Vec<Edit>, Vec<Symbol>), Symbol> {
+    pub(super) fn edits(
+        &self,
+        fusion: &Fusion,
+        taken: &FxHashSet<Symbol>,
+    ) -> Result<(Vec<Edit>, Vec<Symbol>), Symbol> {
         let names = names::choose(self, fusion, taken);
-        Ok((edits::edits(self, fusion, &names)?, names.into_values().collect()))
+        Ok((
+            edits::edits(self, fusion, &names)?,
+            names.into_values().collect(),
+        ))
     }
 }
 
 impl Candidate {
     fn rank(&self) -> (u64, usize) {
         let length = self.edits.iter().map(|edit| edit.text.len()).sum();
-        (self.saving.map_or(u64::MAX, |saving| saving.after.steps + saving.after.heap()), length)
+        (
+            self.saving
+                .map_or(u64::MAX, |saving| saving.after.steps + saving.after.heap()),
+            length,
+        )
     }
 }
 
 impl Refusal {
     fn new(reason: String) -> Refusal {
-        Refusal { reason, is_bug: false }
+        Refusal {
+            reason,
+            is_bug: false,
+        }
     }
 
     fn of(objection: Objection, fusion: &Fusion) -> Refusal {
-        let bug = |reason: String| Refusal { reason: format!("{reason}, which is a bug in Treeless"), is_bug: true };
+        let bug = |reason: String| Refusal {
+            reason: format!("{reason}, which is a bug in Treeless"),
+            is_bug: true,
+        };
         match objection {
-            Objection::Dearer(Saving { before, after }) if after.steps > before.steps => Refusal::new("the result took more steps on the test inputs".to_owned()),
-            Objection::Dearer(_) => Refusal::new("the result took more heap on the test inputs".to_owned()),
-            Objection::AnswersDiffer if !fusion.laws.is_empty() => Refusal::new("the result rests on a law, and gave another answer on a test input".to_owned()),
-            Objection::AnswersDiffer => bug("the result gave another answer on a test input".to_owned()),
+            Objection::Dearer(Saving { before, after }) if after.steps > before.steps => {
+                Refusal::new("the result took more steps on the test inputs".to_owned())
+            }
+            Objection::Dearer(_) => {
+                Refusal::new("the result took more heap on the test inputs".to_owned())
+            }
+            Objection::AnswersDiffer if !fusion.laws.is_empty() => Refusal::new(
+                "the result rests on a law, and gave another answer on a test input".to_owned(),
+            ),
+            Objection::AnswersDiffer => {
+                bug("the result gave another answer on a test input".to_owned())
+            }
             Objection::IllTyped(error) => bug(format!("the result has an error ({error})")),
         }
     }

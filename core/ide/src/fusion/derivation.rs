@@ -65,8 +65,16 @@ pub struct Explanation {
 /// Of the pipeline at `offset`, or else of the first in the function there.
 pub fn derivation(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Derivation> {
     let file = File::new(db, file);
-    let near = Pipeline::near(file, TextRange::empty(offset)).into_iter().next();
-    near.or_else(|| Pipeline::all_in(file, file.unit_around(offset)?).into_iter().next()).as_ref().map(derive)
+    let near = Pipeline::near(file, TextRange::empty(offset))
+        .into_iter()
+        .next();
+    near.or_else(|| {
+        Pipeline::all_in(file, file.unit_around(offset)?)
+            .into_iter()
+            .next()
+    })
+    .as_ref()
+    .map(derive)
 }
 
 /// Each function, and each top-level expression that has a pipeline.
@@ -74,13 +82,24 @@ pub fn explain(db: &dyn Db, file: Symbol, extent: Extent) -> Vec<Explanation> {
     let file = File::new(db, file);
     let mut explanations = Vec::new();
     for unit in super::whole::units_in(file, extent) {
-        let derivations: Vec<Derivation> = Pipeline::all_in(file, unit).iter().map(derive).collect();
+        let derivations: Vec<Derivation> =
+            Pipeline::all_in(file, unit).iter().map(derive).collect();
         let (heading, annotations) = match (unit.kind, &unit.value.ty) {
-            (UnitKind::Function, Some(ty)) => (format!("{} : {}", unit.id.name, file.view().write_type(ty)), Judge::new(db, file.id).function(unit.id)),
+            (UnitKind::Function, Some(ty)) => (
+                format!("{} : {}", unit.id.name, file.view().write_type(ty)),
+                Judge::new(db, file.id).function(unit.id),
+            ),
             _ if derivations.is_empty() => continue,
-            _ => (file.text(file.unit_range(unit)).to_owned(), RichText::default()),
+            _ => (
+                file.text(file.unit_range(unit)).to_owned(),
+                RichText::default(),
+            ),
         };
-        explanations.push(Explanation { heading, annotations, derivations });
+        explanations.push(Explanation {
+            heading,
+            annotations,
+            derivations,
+        });
     }
     explanations
 }
@@ -88,29 +107,47 @@ pub fn explain(db: &dyn Db, file: Symbol, extent: Extent) -> Vec<Explanation> {
 fn derive(pipeline: &Pipeline) -> Derivation {
     let judge = Judge::new(pipeline.file.db, pipeline.file.id);
     let attempts = pipeline.attempts(Options::default(), true);
-    let best = attempts.first().and_then(|attempt| attempt.result.as_ref().ok());
-    let removed = best.map(|best| words::removed_links(&pipeline.site, &best.fusion)).unwrap_or_default();
+    let best = attempts
+        .first()
+        .and_then(|attempt| attempt.result.as_ref().ok());
+    let removed = best
+        .map(|best| words::removed_links(&pipeline.site, &best.fusion))
+        .unwrap_or_default();
     let (mut stages, mut links) = (Vec::new(), Vec::new());
     for link in &pipeline.site.links {
         let [consumer, producer] = [&link.consumer, &link.producer].map(|stage| {
-            stages.iter().position(|known| *known == stage).unwrap_or_else(|| {
-                stages.push(stage);
-                stages.len() - 1
-            })
+            stages
+                .iter()
+                .position(|known| *known == stage)
+                .unwrap_or_else(|| {
+                    stages.push(stage);
+                    stages.len() - 1
+                })
         });
         let (is_safe, is_removed) = (link.verdict == Verdict::Safe, removed.contains(&link));
-        links.push(DerivedLink { producer, consumer, structure: link.structure.name, is_safe, is_removed, reason: judge.link(link).1 });
+        links.push(DerivedLink {
+            producer,
+            consumer,
+            structure: link.structure.name,
+            is_safe,
+            is_removed,
+            reason: judge.link(link).1,
+        });
     }
-    let name = |stage: &&treeless_fusion::Stage| match stage.function.map_or(stage.name, display_name) {
-        name if name.is_empty() => "pattern".to_owned(),
-        name => name.to_string(),
-    };
+    let name =
+        |stage: &&treeless_fusion::Stage| match stage.function.map_or(stage.name, display_name) {
+            name if name.is_empty() => "pattern".to_owned(),
+            name => name.to_string(),
+        };
     Derivation {
         function: pipeline.unit.declaration.map(|_| pipeline.unit.id.name),
         term: pipeline.file.text(pipeline.range).to_owned(),
         stages: stages.iter().map(name).collect(),
         links,
-        methods: attempts.iter().map(|attempt| method(pipeline, judge, attempt)).collect(),
+        methods: attempts
+            .iter()
+            .map(|attempt| method(pipeline, judge, attempt))
+            .collect(),
     }
 }
 
@@ -118,23 +155,70 @@ fn method(pipeline: &Pipeline, judge: Judge, attempt: &Attempt) -> DerivedMethod
     const MOST_STEPS: usize = 400;
     let step = |step: &treeless_fusion::Step| {
         let [term, result] = judge.reader.terms([&step.term, &step.result]);
-        let term = if step.term == pipeline.site.term { pipeline.file.text(pipeline.range).to_owned() } else { term };
-        DerivedStep { rule: step.rule, action: step.action, term, result }
+        let term = if step.term == pipeline.site.term {
+            pipeline.file.text(pipeline.range).to_owned()
+        } else {
+            term
+        };
+        DerivedStep {
+            rule: step.rule,
+            action: step.action,
+            term,
+            result,
+        }
     };
     let mut notes = Vec::new();
-    let result = attempt.result.as_ref().map_err(|refusal| refusal.reason.clone()).map(|candidate| {
-        let followers = candidate.fusion.methods.iter().skip(1).map(|method| method.name().to_owned());
-        notes.extend(Some(words::enumerate(followers)).filter(|names| !names.is_empty()).map(|names| format!("followed by {names}")));
-        notes.extend(pipeline.notes(candidate));
-        let (item, mut text) = (pipeline.file.item_range(pipeline.item), String::new());
-        for edit in &candidate.edits {
-            match edit.range.checked_sub(item.start()).filter(|range| !range.is_empty()) {
-                Some(range) => text += &Edit::apply(pipeline.file.text(item), &[Edit::replace(range, &edit.text)]),
-                None => text += &edit.text,
+    let result = attempt
+        .result
+        .as_ref()
+        .map_err(|refusal| refusal.reason.clone())
+        .map(|candidate| {
+            let followers = candidate
+                .fusion
+                .methods
+                .iter()
+                .skip(1)
+                .map(|method| method.name().to_owned());
+            notes.extend(
+                Some(words::enumerate(followers))
+                    .filter(|names| !names.is_empty())
+                    .map(|names| format!("followed by {names}")),
+            );
+            notes.extend(pipeline.notes(candidate));
+            let (item, mut text) = (pipeline.file.item_range(pipeline.item), String::new());
+            for edit in &candidate.edits {
+                match edit
+                    .range
+                    .checked_sub(item.start())
+                    .filter(|range| !range.is_empty())
+                {
+                    Some(range) => {
+                        text += &Edit::apply(
+                            pipeline.file.text(item),
+                            &[Edit::replace(range, &edit.text)],
+                        )
+                    }
+                    None => text += &edit.text,
+                }
             }
-        }
-        text
-    });
-    let saving = attempt.result.as_ref().ok().and_then(|candidate| candidate.saving);
-    DerivedMethod { name: attempt.method.name(), result, saving, notes, steps: attempt.derivation.steps.iter().take(MOST_STEPS).map(step).collect() }
+            text
+        });
+    let saving = attempt
+        .result
+        .as_ref()
+        .ok()
+        .and_then(|candidate| candidate.saving);
+    DerivedMethod {
+        name: attempt.method.name(),
+        result,
+        saving,
+        notes,
+        steps: attempt
+            .derivation
+            .steps
+            .iter()
+            .take(MOST_STEPS)
+            .map(step)
+            .collect(),
+    }
 }

@@ -29,11 +29,23 @@ pub enum Lens {
 pub fn hints(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Hint> {
     let file = File::new(db, file);
     let mut hints = Vec::new();
-    for unit in file.outline.units.iter().filter(|unit| file.unit_range(unit).intersect(range).is_some()) {
+    for unit in file
+        .outline
+        .units
+        .iter()
+        .filter(|unit| file.unit_range(unit).intersect(range).is_some())
+    {
         for pipeline in Pipeline::all_in(file, unit) {
-            for (link, argument) in pipeline.arguments().filter(|(_, argument)| range.contains_inclusive(argument.end())) {
+            for (link, argument) in pipeline
+                .arguments()
+                .filter(|(_, argument)| range.contains_inclusive(argument.end()))
+            {
                 let (label, tooltip) = pipeline.describe(link);
-                hints.push(Hint { offset: argument.end(), label, tooltip });
+                hints.push(Hint {
+                    offset: argument.end(),
+                    label,
+                    tooltip,
+                });
             }
         }
     }
@@ -46,10 +58,23 @@ pub fn hints(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Hint> {
 pub fn lenses(db: &dyn Db, file: Symbol) -> Vec<(TextRange, Lens)> {
     let file = File::new(db, file);
     let mut lenses = Vec::new();
-    for unit in file.outline.units.iter().filter(|unit| file.checked(unit).function.is_some()) {
+    for unit in file
+        .outline
+        .units
+        .iter()
+        .filter(|unit| file.checked(unit).function.is_some())
+    {
         let start = TextRange::empty(file.unit_range(unit).start());
-        lenses.extend(matches!(unit.kind, UnitKind::Expression | UnitKind::Write).then_some((start, Lens::Run)));
-        lenses.extend(findings(db, unit).iter().any(|finding| finding.can_fuse).then_some((start, Lens::Fuse)));
+        lenses.extend(
+            matches!(unit.kind, UnitKind::Expression | UnitKind::Write)
+                .then_some((start, Lens::Run)),
+        );
+        lenses.extend(
+            findings(db, unit)
+                .iter()
+                .any(|finding| finding.can_fuse)
+                .then_some((start, Lens::Fuse)),
+        );
     }
     lenses
 }
@@ -59,9 +84,23 @@ pub fn fuse_lens_title(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<St
     const MOST_PIPELINES: usize = 8;
     let file = File::new(db, file);
     let pipelines = Pipeline::all_in(file, file.unit_around(offset)?);
-    let best = pipelines.iter().take(MOST_PIPELINES).filter_map(|pipeline| pipeline.attempts(Options::default(), false).into_iter().next()?.result.ok());
+    let best = pipelines
+        .iter()
+        .take(MOST_PIPELINES)
+        .filter_map(|pipeline| {
+            pipeline
+                .attempts(Options::default(), false)
+                .into_iter()
+                .next()?
+                .result
+                .ok()
+        });
     let savings: Vec<Option<Saving>> = best.map(|candidate| candidate.saving).collect();
-    let most = savings.iter().flatten().min_by_key(|saving| saving.after.steps + saving.after.heap()).and_then(|saving| saving.describe());
+    let most = savings
+        .iter()
+        .flatten()
+        .min_by_key(|saving| saving.after.steps + saving.after.heap())
+        .and_then(|saving| saving.describe());
     Some(match (savings.len(), most) {
         (0, _) => return None,
         (_, None) => "Fuse".to_owned(),
@@ -73,20 +112,38 @@ pub fn fuse_lens_title(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<St
 /// The double annotation of the call whose function is named at `name`.
 pub(crate) fn hover_on_call(file: File, name: TextRange) -> Option<RichText> {
     Pipeline::near(file, name).iter().find_map(|pipeline| {
-        let is_named = |link: &Link| link.producer.function.map_or(link.producer.name, crate::vocabulary::display_name) == file.text(name);
-        let calls = pipeline.arguments().filter(|(link, argument)| argument.contains_range(name) && is_named(link));
-        Some(pipeline.describe(calls.min_by_key(|(_, argument)| argument.len())?.0).1)
+        let is_named = |link: &Link| {
+            link.producer
+                .function
+                .map_or(link.producer.name, crate::vocabulary::display_name)
+                == file.text(name)
+        };
+        let calls = pipeline
+            .arguments()
+            .filter(|(link, argument)| argument.contains_range(name) && is_named(link));
+        Some(
+            pipeline
+                .describe(calls.min_by_key(|(_, argument)| argument.len())?.0)
+                .1,
+        )
     })
 }
 
 impl Pipeline<'_> {
     fn arguments(&self) -> impl Iterator<Item = (&Link, TextRange)> {
-        self.site.links.iter().filter_map(|link| Some((link, self.file.place(self.unit, link.producer.term.origin)?.1)))
+        self.site.links.iter().filter_map(|link| {
+            Some((
+                link,
+                self.file.place(self.unit, link.producer.term.origin)?.1,
+            ))
+        })
     }
 
     fn describe(&self, link: &Link) -> (&'static str, RichText) {
         let (sign, reason) = Judge::new(self.file.db, self.file.id).link(link);
-        let finding = findings(self.file.db, self.unit).iter().find(|finding| finding.site == self.site.term.origin);
+        let finding = findings(self.file.db, self.unit)
+            .iter()
+            .find(|finding| finding.site == self.site.term.origin);
         let advice = match finding.filter(|finding| finding.can_fuse) {
             Some(_) if sign == "⊕" => format!("\"Fuse here\" removes the {} of {}.", link.structure.name, words::stage(&link.producer)),
             Some(_) => "\"Fuse here\" can still remove data from this pipeline.".to_owned(),

@@ -17,9 +17,9 @@ use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
 
 /// A round fuses one site of each equation.
-const MOST_ROUNDS: usize = 64;
+const MOST_ROUNDS: usize = 200;
 /// A new function is fused in its turn, and so are those that come of it, but only this far.
-const MOST_GENERATIONS: u32 = 4;
+const MOST_GENERATIONS: u32 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -54,31 +54,74 @@ struct Choice {
 /// The offset of the function `name`, for [`Extent::Around`].
 pub fn find_function(db: &dyn Db, file: Symbol, name: &str) -> Option<TextSize> {
     let file = File::new(db, file);
-    let unit = file.outline.unit(name.into()).filter(|unit| unit.kind == UnitKind::Function)?;
+    let unit = file
+        .outline
+        .unit(name.into())
+        .filter(|unit| unit.kind == UnitKind::Function)?;
     Some(file.item_range(unit.extent().1).start())
 }
 
 /// How many pipelines a method applies to. It makes no edit, and so is quick.
 pub fn count_fusible(db: &dyn Db, file: Symbol, extent: Extent) -> usize {
     let units = units_in(File::new(db, file), extent);
-    units.into_iter().flat_map(|unit| findings(db, unit)).filter(|finding| finding.can_fuse).count()
+    units
+        .into_iter()
+        .flat_map(|unit| findings(db, unit))
+        .filter(|finding| finding.can_fuse)
+        .count()
 }
 
 /// Whether [`fuse_all`] would change anything. It stops at the first fusion that pays.
 pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
     const MOST_TRIED: usize = 16;
     let file = File::new(db, file);
-    let promising = units_in(file, extent).into_iter().filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
-    promising.take(MOST_TRIED).any(|unit| !choose(file, unit.id.name, extent, Options::default()).0.is_empty())
+    let promising = units_in(file, extent)
+        .into_iter()
+        .filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
+    promising.take(MOST_TRIED).any(|unit| {
+        !choose(file, unit.id.name, extent, Options::default())
+            .0
+            .is_empty()
+    })
 }
 
 /// `progress` is told how many functions are done, and how many are known to need looking at.
-pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, progress: &(dyn Fn(usize, usize) + Sync)) -> Fused {
-    let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent).iter().map(|unit| unit.id.name).collect();
-    let mut generations: FxHashMap<Symbol, u32> = wanted.iter().map(|name| (*name, 0)).collect();
-    let mut fused = Fused { text: db.parse(id).text().to_owned(), ..Fused::default() };
+pub fn fuse_all(
+    db: &Database,
+    id: Symbol,
+    extent: Extent,
+    options: Options,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Fused {
+    let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent)
+        .iter()
+        .map(|unit| unit.id.name)
+        .collect();
+    loop {
+        match in_rounds(db, id, wanted.clone(), (extent, options), progress) {
+            Ok(fused) => return fused,
+            Err(endless) => wanted.retain(|name| !endless.contains(name)),
+        }
+    }
+}
+
+/// It fails with the units whose fusions go on leading to further ones. They are better left alone.
+fn in_rounds(
+    db: &Database,
+    id: Symbol,
+    mut wanted: Vec<Symbol>,
+    (extent, options): (Extent, Options),
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Fused, Vec<Symbol>> {
+    // For each function, the unit that it comes from, and by how many generations.
+    let mut descent: FxHashMap<Symbol, (Symbol, u32)> =
+        wanted.iter().map(|name| (*name, (*name, 0))).collect();
+    let mut fused = Fused {
+        text: db.parse(id).text().to_owned(),
+        ..Fused::default()
+    };
     let (done, mut total, mut copy) = (AtomicUsize::new(0), 0, None);
-    for _ in 0..MOST_ROUNDS {
+    for count in 0.. {
         let current = copy.as_ref().unwrap_or(db);
         total += wanted.len();
         let choices = map_on_cores(current, &wanted, 4, |db, name| {
@@ -86,14 +129,19 @@ pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, pro
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
             found
         });
-        let mut round = Round::default();
+        let (mut round, mut endless) = (Round::default(), Vec::new());
         for (name, (choices, bugs)) in std::iter::zip(&wanted, choices) {
             fused.bugs.extend(bugs);
-            let next = generations.get(name).map_or(0, |generation| generation + 1);
+            let (root, generation) = descent.get(name).copied().unwrap_or((*name, 0));
             for choice in choices {
+                endless
+                    .extend((generation > MOST_GENERATIONS || count > MOST_ROUNDS).then_some(root));
                 let added = round.take(File::new(current, id), *name, choice, &mut fused.changes);
-                generations.extend(added.into_iter().filter(|_| next <= MOST_GENERATIONS).map(|name| (name, next)));
+                descent.extend(added.into_iter().map(|name| (name, (root, generation + 1))));
             }
+        }
+        if !endless.is_empty() {
+            return Err(endless);
         }
         if round.edits.is_empty() {
             break;
@@ -101,11 +149,15 @@ pub fn fuse_all(db: &Database, id: Symbol, extent: Extent, options: Options, pro
         fused.text = Edit::apply(&fused.text, &round.edits);
         let copy = copy.get_or_insert_with(|| db.detached());
         copy.set_text(id, Some(&fused.text));
-        wanted = File::new(copy, id).outline.units.iter().map(|unit| unit.id.name).filter(|name| generations.contains_key(name)).collect();
+        let units = File::new(copy, id).outline.units.iter();
+        wanted = units
+            .map(|unit| unit.id.name)
+            .filter(|name| descent.contains_key(name))
+            .collect();
     }
     fused.bugs.sort();
     fused.bugs.dedup();
-    fused
+    Ok(fused)
 }
 
 pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
@@ -117,20 +169,42 @@ pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
 
 /// For each equation of a unit, its outermost site that can be fused. To give a function's own
 /// recursion an accumulator is to write it anew, which is done only if that function is asked for.
-fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> (Vec<Choice>, Vec<String>) {
+fn choose(
+    file: File,
+    name: Symbol,
+    extent: Extent,
+    options: Options,
+) -> (Vec<Choice>, Vec<String>) {
     let (mut choices, mut found_bugs) = (Vec::<Choice>::new(), Vec::new());
-    for pipeline in file.outline.unit(name).map(|unit| Pipeline::all_in(file, unit)).unwrap_or_default() {
-        if choices.last().is_some_and(|choice| choice.site.equation == pipeline.site.equation) {
+    for pipeline in file
+        .outline
+        .unit(name)
+        .map(|unit| Pipeline::all_in(file, unit))
+        .unwrap_or_default()
+    {
+        if choices
+            .last()
+            .is_some_and(|choice| choice.site.equation == pipeline.site.equation)
+        {
             continue;
         }
         let attempts = pipeline.attempts(options, false);
         found_bugs.extend(bugs(&pipeline, &attempts));
         let is_wanted = |attempt: &Attempt| {
-            let accumulates = attempt.result.as_ref().is_ok_and(|candidate| candidate.fusion.methods.contains(&Method::Accumulate));
+            let accumulates = attempt
+                .result
+                .as_ref()
+                .is_ok_and(|candidate| candidate.fusion.methods.contains(&Method::Accumulate));
             extent != Extent::File || !accumulates || !pipeline.is_own_recursion()
         };
-        let best = attempts.into_iter().find(is_wanted).and_then(|attempt| attempt.result.ok());
-        choices.extend(best.map(|candidate| Choice { site: pipeline.site, candidate }));
+        let best = attempts
+            .into_iter()
+            .find(is_wanted)
+            .and_then(|attempt| attempt.result.ok());
+        choices.extend(best.map(|candidate| Choice {
+            site: pipeline.site,
+            candidate,
+        }));
     }
     (choices, found_bugs)
 }
@@ -147,12 +221,36 @@ struct Round {
 
 impl Round {
     /// Returns the functions that it adds. A choice that is left out is made again in the next round, in the light of this one.
-    fn take(&mut self, file: File, name: Symbol, Choice { site, candidate }: Choice, changes: &mut Vec<Change>) -> Vec<Symbol> {
-        let Some(pipeline) = file.outline.unit(name).and_then(|unit| Pipeline::at(file, unit, site)) else { return Vec::new() };
+    fn take(
+        &mut self,
+        file: File,
+        name: Symbol,
+        Choice { site, candidate }: Choice,
+        changes: &mut Vec<Change>,
+    ) -> Vec<Symbol> {
+        let Some(pipeline) = file
+            .outline
+            .unit(name)
+            .and_then(|unit| Pipeline::at(file, unit, site))
+        else {
+            return Vec::new();
+        };
         let is_copy = matches!(candidate.edits.as_slice(), [functions, _] if !self.texts.insert(functions.text.clone()));
         // Specialising bottom-up lets an instance use those below it.
-        let waits = candidate.fusion.methods.contains(&Method::Generic) && pipeline.site.term.callees().iter().any(|id| self.changed.contains(id));
-        let Some((edits, names)) = pipeline.edits(&candidate.fusion, &self.names).ok().filter(|_| !is_copy && !waits) else { return Vec::new() };
+        let waits = candidate.fusion.methods.contains(&Method::Generic)
+            && pipeline
+                .site
+                .term
+                .callees()
+                .iter()
+                .any(|id| self.changed.contains(id));
+        let Some((edits, names)) = pipeline
+            .edits(&candidate.fusion, &self.names)
+            .ok()
+            .filter(|_| !is_copy && !waits)
+        else {
+            return Vec::new();
+        };
         self.edits.extend(edits);
         self.names.extend(&names);
         self.changed.insert(pipeline.unit.id);

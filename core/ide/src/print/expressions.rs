@@ -7,25 +7,60 @@ use super::{Level, Meaning, Printer, Text, literals};
 impl Printer<'_> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Text {
         if let Some((condition, then, otherwise)) = expr.as_conditional() {
-            let [condition, then, otherwise] = [condition, then, otherwise].map(|part| self.expression(part));
-            let text = format!("if {} then {} else {}", condition.closed(), then.closed(), otherwise.at(Level::If));
+            let [condition, then, otherwise] =
+                [condition, then, otherwise].map(|part| self.expression(part));
+            let text = format!(
+                "if {} then {} else {}",
+                condition.closed(),
+                then.closed(),
+                otherwise.at(Level::If)
+            );
             return Text::new(text, Level::If);
         }
         match &expr.kind {
-            Kind::Var(var) => self.variables.get(var).cloned().unwrap_or_else(|| Text::atom(var.name.as_str())),
+            Kind::Var(var) => self
+                .variables
+                .get(var)
+                .cloned()
+                .unwrap_or_else(|| Text::atom(var.name.as_str())),
             Kind::Num(number) => literals::number(number.0),
             Kind::Char(c) => literals::character(*c),
             Kind::Con(con, _) if con.is_nil() || con.is_cons() => self.list(expr),
-            Kind::Con(con, halves) if con.is_pair() => self.arguments(&[Shape::tuple(2)], halves).pop().unwrap_or(Text::atom("")),
-            Kind::Con(..) | Kind::Call(..) | Kind::Primitive(..) | Kind::Apply(..) => self.call(expr),
-            Kind::Case(..) if expr.is_no_match() => self.expression(&Expr::error("no equation matches")),
+            Kind::Con(con, halves) if con.is_pair() => self
+                .arguments(&[Shape::tuple(2)], halves)
+                .pop()
+                .unwrap_or(Text::atom("")),
+            Kind::Con(..) | Kind::Call(..) | Kind::Primitive(..) | Kind::Apply(..) => {
+                self.call(expr)
+            }
+            Kind::Case(..) if expr.is_no_match() => {
+                self.expression(&Expr::error("no equation matches"))
+            }
             Kind::Case(..) | Kind::Split(..) => self.matching(expr),
             Kind::Lambda(var, body) => self.function(expr, *var, body),
-            Kind::Let(var, value, body) | Kind::LetRec(var, value, body) => self.scoped(|printer| {
-                let name = printer.bind(*var, if matches!(value.kind, Kind::Lambda(..)) { "f" } else { "y" });
-                let keyword = if matches!(expr.kind, Kind::Let(..)) { "let" } else { "letrec" };
-                binding(keyword, name, printer.expression(value), printer.expression(body))
-            }),
+            Kind::Let(var, value, body) | Kind::LetRec(var, value, body) => {
+                self.scoped(|printer| {
+                    let name = printer.bind(
+                        *var,
+                        if matches!(value.kind, Kind::Lambda(..)) {
+                            "f"
+                        } else {
+                            "y"
+                        },
+                    );
+                    let keyword = if matches!(expr.kind, Kind::Let(..)) {
+                        "let"
+                    } else {
+                        "letrec"
+                    };
+                    binding(
+                        keyword,
+                        name,
+                        printer.expression(value),
+                        printer.expression(body),
+                    )
+                })
+            }
         }
     }
 
@@ -35,25 +70,54 @@ impl Printer<'_> {
             further.insert(0, &**argument);
             expr = function;
         }
-        let head = self.head(expr).filter(|_| !matches!(&expr.kind, Kind::Con(con, _) if con.is_cons() || con.is_pair()));
+        let head = self
+            .head(expr)
+            .filter(|_| !matches!(&expr.kind, Kind::Con(con, _) if con.is_cons() || con.is_pair()));
         let Some((meaning, shapes, flat)) = head else {
             let function = self.expression(expr);
-            return Text::application(function, further.into_iter().map(|argument| self.expression(argument)).collect());
+            return Text::application(
+                function,
+                further
+                    .into_iter()
+                    .map(|argument| self.expression(argument))
+                    .collect(),
+            );
         };
         let mut arguments = self.arguments(&shapes, flat);
-        arguments.extend(further.into_iter().map(|argument| self.expression(argument)));
+        arguments.extend(
+            further
+                .into_iter()
+                .map(|argument| self.expression(argument)),
+        );
         let name = self.name(meaning);
         self.applied(name, arguments)
     }
 
     /// What `expr` calls, the shapes of that one's curried arguments, and the flat arguments.
     pub(super) fn head<'e>(&self, expr: &'e Expr) -> Option<(Meaning<'e>, Vec<Shape>, &'e [Expr])> {
-        let one_tuple = |width: usize| (width > 0).then(|| Shape::tuple(width)).into_iter().collect();
+        let one_tuple = |width: usize| {
+            (width > 0)
+                .then(|| Shape::tuple(width))
+                .into_iter()
+                .collect()
+        };
         match &expr.kind {
-            Kind::Con(con, fields) => Some((Meaning::Constructor(con), con.declaration().shapes.clone(), fields)),
-            Kind::Primitive(primitive, operands) => Some((Meaning::Primitive(*primitive), one_tuple(operands.len()), operands)),
+            Kind::Con(con, fields) => Some((
+                Meaning::Constructor(con),
+                con.declaration().shapes.clone(),
+                fields,
+            )),
+            Kind::Primitive(primitive, operands) => Some((
+                Meaning::Primitive(*primitive),
+                one_tuple(operands.len()),
+                operands,
+            )),
             Kind::Call(id, arguments) => {
-                let mut shapes = self.vocabulary.function(*id).1.unwrap_or_else(|| one_tuple(arguments.len()));
+                let mut shapes = self
+                    .vocabulary
+                    .function(*id)
+                    .1
+                    .unwrap_or_else(|| one_tuple(arguments.len()));
                 // In a derivation, a call may have the arguments that uncurrying has added.
                 let width: usize = shapes.iter().map(Shape::width).sum();
                 shapes.extend((width..arguments.len()).map(|_| Shape::One));
@@ -65,7 +129,10 @@ impl Printer<'_> {
 
     pub(super) fn arguments(&mut self, shapes: &[Shape], flat: &[Expr]) -> Vec<Text> {
         let mut flat = flat.iter().map(|argument| self.expression(argument));
-        shapes.iter().filter_map(|shape| shape.gather(&mut flat, &mut Text::pair)).collect()
+        shapes
+            .iter()
+            .filter_map(|shape| shape.gather(&mut flat, &mut Text::pair))
+            .collect()
     }
 
     fn list(&mut self, mut expr: &Expr) -> Text {
@@ -81,17 +148,25 @@ impl Printer<'_> {
             Kind::Char(c) => Some(c),
             _ => None,
         });
-        if let Some(characters) = characters.collect::<Option<Vec<char>>>().filter(|all| is_closed && !all.is_empty()) {
+        if let Some(characters) = characters
+            .collect::<Option<Vec<char>>>()
+            .filter(|all| is_closed && !all.is_empty())
+        {
             return literals::string(characters);
         }
-        let elements = elements.into_iter().map(|element| self.expression(element)).collect();
+        let elements = elements
+            .into_iter()
+            .map(|element| self.expression(element))
+            .collect();
         let rest = (!is_closed).then(|| self.expression(expr));
         self.cells(elements, rest)
     }
 
     /// `a :: b :: rest`, or with no rest `[a, b]`.
     pub(super) fn cells(&mut self, elements: Vec<Text>, rest: Option<Text>) -> Text {
-        let Some(rest) = rest else { return Text::list(elements.into_iter()) };
+        let Some(rest) = rest else {
+            return Text::list(elements.into_iter());
+        };
         elements.into_iter().rfold(rest, |rest, element| {
             let cons = self.name(Meaning::Constructor(&Con::cons()));
             self.applied(cons, vec![Text::pair(element, rest)])
@@ -100,5 +175,13 @@ impl Printer<'_> {
 }
 
 pub(super) fn binding(keyword: &str, pattern: Text, value: Text, body: Text) -> Text {
-    Text::new(format!("{keyword} {} == {} in {}", pattern.text, value.at(Level::If), body.at(Level::Let)), Level::Let)
+    Text::new(
+        format!(
+            "{keyword} {} == {} in {}",
+            pattern.text,
+            value.at(Level::If),
+            body.at(Level::Let)
+        ),
+        Level::Let,
+    )
 }

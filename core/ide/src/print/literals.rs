@@ -7,7 +7,11 @@ pub(super) fn number(value: f64) -> Text {
         return Text::atom("1e999");
     }
     let (plain, scientific) = (value.to_string(), format!("{value:e}"));
-    Text::atom(if value >= 1e9 && scientific.len() < plain.len() { scientific } else { plain })
+    Text::atom(if value >= 1e9 && scientific.len() < plain.len() {
+        scientific
+    } else {
+        plain
+    })
 }
 
 pub(super) fn character(c: char) -> Text {

@@ -13,14 +13,19 @@ impl Printer<'_> {
                 false => Some(self.bind(var, "")),
             };
         }
-        patterns.iter().map(|pattern| self.pattern(pattern, "x")).collect()
+        patterns
+            .iter()
+            .map(|pattern| self.pattern(pattern, "x"))
+            .collect()
     }
 
     fn pattern(&mut self, pattern: &Pattern, role: &str) -> Text {
         match pattern {
             Pattern::Wildcard => Text::atom("_"),
             Pattern::Var(var) => self.variable(*var, role),
-            Pattern::Pair(left, right) => Text::pair(self.pattern(left, role), self.pattern(right, role)),
+            Pattern::Pair(left, right) => {
+                Text::pair(self.pattern(left, role), self.pattern(right, role))
+            }
             Pattern::Num(number) => literals::number(number.0),
             Pattern::Char(c) => literals::character(*c),
             Pattern::Plus(var, k) => {
@@ -31,8 +36,15 @@ impl Printer<'_> {
             }
             Pattern::Con(con, _) if con.is_nil() || con.is_cons() => self.list_pattern(pattern),
             Pattern::Con(con, arguments) => {
-                let is_tree = con.declaration().fields.iter().all(|field| matches!(field, Type::Named(id, _) if *id == con.data().id));
-                let arguments = arguments.iter().map(|argument| self.pattern(argument, if is_tree { "t" } else { "x" })).collect();
+                let is_tree = con
+                    .declaration()
+                    .fields
+                    .iter()
+                    .all(|field| matches!(field, Type::Named(id, _) if *id == con.data().id));
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.pattern(argument, if is_tree { "t" } else { "x" }))
+                    .collect();
                 let name = self.name(Meaning::Constructor(con));
                 self.applied(name, arguments)
             }
@@ -40,7 +52,10 @@ impl Printer<'_> {
     }
 
     fn variable(&mut self, var: Var, role: &str) -> Text {
-        self.variables.get(&var).cloned().unwrap_or_else(|| self.bind(var, role))
+        self.variables
+            .get(&var)
+            .cloned()
+            .unwrap_or_else(|| self.bind(var, role))
     }
 
     fn list_pattern(&mut self, mut pattern: &Pattern) -> Text {
@@ -59,10 +74,16 @@ impl Printer<'_> {
             Pattern::Char(c) => Some(*c),
             _ => None,
         });
-        if let Some(characters) = characters.collect::<Option<Vec<char>>>().filter(|all| rest.is_none() && !all.is_empty()) {
+        if let Some(characters) = characters
+            .collect::<Option<Vec<char>>>()
+            .filter(|all| rest.is_none() && !all.is_empty())
+        {
             return literals::string(characters);
         }
-        let elements: Vec<Text> = elements.into_iter().map(|element| self.pattern(element, "x")).collect();
+        let elements: Vec<Text> = elements
+            .into_iter()
+            .map(|element| self.pattern(element, "x"))
+            .collect();
         let rest = rest.map(|rest| match rest {
             Pattern::Con(con, cell) => {
                 let cell = cell.iter().map(|cell| self.pattern(cell, "cell")).collect();

@@ -23,12 +23,19 @@ pub(crate) enum Level {
 }
 
 impl Level {
-    pub const LOOSEST_INFIX: Level = Level::Infix(Fixity { precedence: 1, associativity: Associativity::Left });
+    pub const LOOSEST_INFIX: Level = Level::Infix(Fixity {
+        precedence: 1,
+        associativity: Associativity::Left,
+    });
 }
 
 impl Text {
     pub fn new(text: impl Into<String>, level: Level) -> Text {
-        Text { text: text.into(), level, halves: None }
+        Text {
+            text: text.into(),
+            level,
+            halves: None,
+        }
     }
 
     pub fn atom(text: impl Into<String>) -> Text {
@@ -37,25 +44,42 @@ impl Text {
 
     /// In brackets, unless it holds together at `level`.
     pub fn at(self, level: Level) -> String {
-        if self.level >= level { self.text } else { format!("({})", self.text) }
+        if self.level >= level {
+            self.text
+        } else {
+            format!("({})", self.text)
+        }
     }
 
     /// As an operand of some operator, or as a condition.
     pub(super) fn closed(self) -> String {
-        if self.level > Level::If { self.text } else { format!("({})", self.text) }
+        if self.level > Level::If {
+            self.text
+        } else {
+            format!("({})", self.text)
+        }
     }
 
     pub(super) fn pair(left: Text, right: Text) -> Text {
-        let inside = right.halves.as_ref().and_then(|_| right.text.strip_prefix('(')?.strip_suffix(')'));
+        let inside = right
+            .halves
+            .as_ref()
+            .and_then(|_| right.text.strip_prefix('(')?.strip_suffix(')'));
         let rest = inside.map_or_else(|| right.clone().at(Level::If), str::to_owned);
         let text = format!("({}, {rest})", left.clone().at(Level::If));
-        Text { text, level: Level::Atom, halves: Some(Box::new((left, right))) }
+        Text {
+            text,
+            level: Level::Atom,
+            halves: Some(Box::new((left, right))),
+        }
     }
 
     pub(super) fn infix(left: Text, operator: &str, fixity: Fixity, right: Text) -> Text {
         let left = match left.level {
             // Few readers know that `*` binds tighter than `::`, and that `+` does not.
-            Level::Infix(inner) if !inner.binds_before(fixity) || operator == "::" => left.at(Level::Atom),
+            Level::Infix(inner) if !inner.binds_before(fixity) || operator == "::" => {
+                left.at(Level::Atom)
+            }
             _ => left.closed(),
         };
         let right = match right.level {
@@ -70,11 +94,16 @@ impl Text {
         if arguments.is_empty() {
             return head;
         }
-        let is_simple = arguments.len() == 1 && head.level == Level::Atom && !head.text.ends_with(')');
+        let is_simple =
+            arguments.len() == 1 && head.level == Level::Atom && !head.text.ends_with(')');
         let mut text = head.at(Level::Application);
         for argument in arguments {
             let argument = argument.at(Level::Atom);
-            text += if is_simple && argument.starts_with('(') { "" } else { " " };
+            text += if is_simple && argument.starts_with('(') {
+                ""
+            } else {
+                " "
+            };
             text += &argument;
         }
         Text::new(text, Level::Application)

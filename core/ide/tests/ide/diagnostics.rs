@@ -6,15 +6,33 @@ use crate::fixture::Fixture;
 
 fn check(text: &str, expected: Expect) {
     let line = |found: &treeless_ide::Diagnostic| {
-        let rest = found.notes.iter().chain(&found.help).map(|more| format!("\n  {more}"));
-        format!("{} at `{}`: {}{}\n", found.code, &text[found.range], found.message, rest.collect::<String>())
+        let rest = found
+            .notes
+            .iter()
+            .chain(&found.help)
+            .map(|more| format!("\n  {more}"));
+        format!(
+            "{} at `{}`: {}{}\n",
+            found.code,
+            &text[found.range],
+            found.message,
+            rest.collect::<String>()
+        )
     };
-    expected.assert_eq(&Fixture::new(text).diagnostics().iter().map(line).collect::<String>());
+    expected.assert_eq(
+        &Fixture::new(text)
+            .diagnostics()
+            .iter()
+            .map(line)
+            .collect::<String>(),
+    );
 }
 
 #[test]
 fn errors_of_names() {
-    check("uses lsts;\nlater; sum [];\ndec later : nun;\ndec later : num;\nlater <= 1;\nf x <= x;\nlambda (x, x) => x;\ndisplay;", expect![[r#"
+    check(
+        "uses lsts;\nlater; sum [];\ndec later : nun;\ndec later : num;\nlater <= 1;\nf x <= x;\nlambda (x, x) => x;\ndisplay;",
+        expect![[r#"
         unknown-module at `lsts`: there is no module `lsts`
           did you mean `lists`?
         unknown-name at `later`: `later` is not declared
@@ -27,12 +45,15 @@ fn errors_of_names() {
         missing-dec at `f`: `f` needs a `dec` above its first equation
         duplicate at `x`: `x` occurs twice in one pattern; to compare two values, use `=`
         skipped-command at `display`: Treeless skips `display`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn errors_of_types() {
-    check("dec f : num # num -> alpha;\n--- f(x, y) <= x;\nf 1 2;\nif 1 then 2 else 3;\n1 + 2 :: [];\nabs (-1);\n[1, 'a'];", expect![[r#"
+    check(
+        "dec f : num # num -> alpha;\n--- f(x, y) <= x;\nf 1 2;\nif 1 then 2 else 3;\n1 + 2 :: [];\nabs (-1);\n[1, 'a'];",
+        expect![[r#"
         type-error at `x`: `f` is declared to give `alpha` here, but this is `num`
           in the `dec`, `alpha` stands for any type that a caller may choose
         type-error at `1`: `f` takes `num # num` here, but this is `num`
@@ -43,39 +64,52 @@ fn errors_of_types() {
         type-error at `(-1)`: `abs` takes `num` here, but this is `num -> num`
           Hope has no unary minus, so `(-1)` is a function: write `(0 - 1)`
         type-error at `'a'`: the first element of this list makes the type here `num`, but this is `char`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn missing_and_unreachable_cases_have_examples() {
-    check("dec f : list num # bool -> num;\nf([], true) <= 1;\nf(0 :: _, _) <= 2;\nf([], true) <= 3;\ndec g : num;\nlambda 'a' => 1;", expect![[r#"
+    check(
+        "dec f : list num # bool -> num;\nf([], true) <= 1;\nf(0 :: _, _) <= 2;\nf([], true) <= 3;\ndec g : num;\nlambda 'a' => 1;",
+        expect![[r#"
         missing-case at `f([], true)`: no equation matches `f([], false)`, or 1 more
         unreachable-equation at `f([], true)`: this equation never wins: another takes all that it matches, such as `f([], true)`
           the most specific equation wins, and of equals the first
         missing-case at `g`: `g` has no equations
         missing-case at `'a'`: no rule matches `'b'`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_loop_is_reported_only_if_it_is_certain() {
-    check("uses lists, range;\ndec f, g : num -> num;\nf x <= f x;\ng x <= if x = 0 then 1 else g(x - 1);\n!allow not-treeless\nlength(from 1);\nfrom 1;\n!allow not-treeless\nhead(from 1);", expect![[r#"
+    check(
+        "uses lists, range;\ndec f, g : num -> num;\nf x <= f x;\ng x <= if x = 0 then 1 else g(x - 1);\n!allow not-treeless\nlength(from 1);\nfrom 1;\n!allow not-treeless\nhead(from 1);",
+        expect![[r#"
         never-ends at `f x`: this never ends: every way through `f` leads back to it
         never-ends at `length(from 1)`: this never ends: `length` needs the end of the endless list of `from`
         never-ends at `from 1`: this never ends: printing needs the end of the endless list of `from`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_false_law_has_a_counterexample() {
-    check("uses lists;\n!law length(xs <> ys) <= length xs;\n!law reverse(reverse xs) <= xs;\n!law length xs <= xs;", expect![[r#"
+    check(
+        "uses lists;\n!law length(xs <> ys) <= length xs;\n!law reverse(reverse xs) <= xs;\n!law length xs <= xs;",
+        expect![[r#"
         false-law at `!law length(xs <> ys) <= length xs;`: this law is false: with `xs = [2]` and `ys = [1]`, the left side gives `2`, but the right side gives `1`
           fusion does not use it
         type-error at `xs`: the left side of the law makes the type here `num`, but this is `list alpha`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn numbers_and_written_out_data_raise_nothing_and_allow_silences() {
-    check("uses lists;\ndec f, g : list num -> num;\nf xs <= abs(sum xs) + sum [1, 2];\n!allow not-treeless\ng xs <= sum(map abs xs);", expect![[""]]);
+    check(
+        "uses lists;\ndec f, g : list num -> num;\nf xs <= abs(sum xs) + sum [1, 2];\n!allow not-treeless\ng xs <= sum(map abs xs);",
+        expect![[""]],
+    );
 }

@@ -72,9 +72,12 @@ fn types_may_be_cyclic_and_name_their_maps() {
 
 #[test]
 fn chins_notation_is_read() {
-    check("dec take : (list A, int) -> list A; take(xs, 0) <= nil; take(x :: xs, n + 1) <= x :: take(xs, n); take([1, 2], 1);", expect![[r#"
+    check(
+        "dec take : (list A, int) -> list A; take(xs, 0) <= nil; take(x :: xs, n + 1) <= x :: take(xs, n); take([1, 2], 1);",
+        expect![[r#"
         >> [1] : list num
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -97,30 +100,69 @@ fn each_failure_says_what_failed() {
 #[test]
 fn modules_export_down_to_private_and_hide_abstract_types() {
     let stack = "uses range; abstype stack; dec new : stack; private; uses list; type stack == list num; dec secret : num; secret <= 1; new <= [secret];";
-    let fixture = Fixture::new("uses stack;\nnew;\n1..2;\nsecret;\nlength [];\n1 :: new;").with("stack", stack);
+    let fixture = Fixture::new("uses stack;\nnew;\n1..2;\nsecret;\nlength [];\n1 :: new;")
+        .with("stack", stack);
     assert_eq!(fixture.run(), ">> [1] : stack\n>> [1, 2] : list num\n");
-    assert_eq!(fixture.diagnostics().iter().map(|found| found.code).collect::<Vec<_>>(), ["unknown-name", "unknown-name", "type-error"]);
+    assert_eq!(
+        fixture
+            .diagnostics()
+            .iter()
+            .map(|found| found.code)
+            .collect::<Vec<_>>(),
+        ["unknown-name", "unknown-name", "type-error"]
+    );
 }
 
 #[test]
 fn a_shared_value_is_computed_once_and_a_constant_each_time() {
     let cost = |text: &str| {
-        let fixture = Fixture::new(&format!("uses lists, range; dec c : num; c <= sum(1..100); {text};"));
-        fixture.run_within(Limits { fuel: 10_000, memory: 1 << 20 }).1.cost.cells
+        let fixture = Fixture::new(&format!(
+            "uses lists, range; dec c : num; c <= sum(1..100); {text};"
+        ));
+        fixture
+            .run_within(Limits {
+                fuel: 10_000,
+                memory: 1 << 20,
+            })
+            .1
+            .cost
+            .cells
     };
-    assert_eq!(["let x == c in x + x", "c + c", "let x == c in 1"].map(cost), [100, 200, 0]);
+    assert_eq!(
+        ["let x == c in x + x", "c + c", "let x == c in 1"].map(cost),
+        [100, 200, 0]
+    );
 }
 
 #[test]
 fn recursion_a_million_deep_needs_no_native_stack() {
     let text = "uses lists, range; sum(1..1000000); foldl(0, (+)) (1..1000000); (1..1000000) = (1..1000000);";
-    assert_eq!(Fixture::new(text).run(), ">> 500000500000 : num\n>> 500000500000 : num\n>> true : bool\n");
+    assert_eq!(
+        Fixture::new(text).run(),
+        ">> 500000500000 : num\n>> 500000500000 : num\n>> true : bool\n"
+    );
 }
 
 #[test]
 fn garbage_is_reclaimed_even_if_it_is_circular_or_behind_a_pair() {
-    let within_two_mebibytes = |text: &str| Fixture::new(&format!("uses lists, range; {text};")).run_within(Limits { fuel: 50_000_000, memory: 2 << 20 }).0;
-    assert_eq!(within_two_mebibytes("all(map (lambda n => many n @ 2 = n) (1..300000))"), ">> true : bool\n");
-    assert_eq!(within_two_mebibytes("let (a, b) == span (< 300000) (from 1) in last a + head b"), ">> 599999 : num\n");
-    assert_eq!(within_two_mebibytes("write map (lambda n => chr(97 + n mod 2)) (1..300000)").len(), 300_000);
+    let within_two_mebibytes = |text: &str| {
+        Fixture::new(&format!("uses lists, range; {text};"))
+            .run_within(Limits {
+                fuel: 50_000_000,
+                memory: 2 << 20,
+            })
+            .0
+    };
+    assert_eq!(
+        within_two_mebibytes("all(map (lambda n => many n @ 2 = n) (1..300000))"),
+        ">> true : bool\n"
+    );
+    assert_eq!(
+        within_two_mebibytes("let (a, b) == span (< 300000) (from 1) in last a + head b"),
+        ">> 599999 : num\n"
+    );
+    assert_eq!(
+        within_two_mebibytes("write map (lambda n => chr(97 + n mod 2)) (1..300000)").len(),
+        300_000
+    );
 }

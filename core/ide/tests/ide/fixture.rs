@@ -15,7 +15,11 @@ pub struct Fixture {
 }
 
 pub fn key(name: &str) -> Symbol {
-    std::env::temp_dir().join(format!("{name}.hop")).to_str().unwrap().into()
+    std::env::temp_dir()
+        .join(format!("{name}.hop"))
+        .to_str()
+        .unwrap()
+        .into()
 }
 
 struct Transcript(RefCell<String>);
@@ -34,7 +38,12 @@ impl Console for Transcript {
 impl Fixture {
     pub fn new(text: &str) -> Fixture {
         let offset = TextSize::new(text.find("$0").unwrap_or(0) as u32);
-        Fixture { db: Database::new(Arc::new(NoFiles)), file: key("main"), offset }.with("main", &text.replace("$0", ""))
+        Fixture {
+            db: Database::new(Arc::new(NoFiles)),
+            file: key("main"),
+            offset,
+        }
+        .with("main", &text.replace("$0", ""))
     }
 
     /// Adds a module beside the file.
@@ -56,7 +65,16 @@ impl Fixture {
     }
 
     pub fn fused(&self, method: Option<Method>) -> String {
-        let fused = treeless_ide::fuse_all(&self.db, self.file, Extent::File, Options { method, ..Options::default() }, &|_, _| {});
+        let fused = treeless_ide::fuse_all(
+            &self.db,
+            self.file,
+            Extent::File,
+            Options {
+                method,
+                ..Options::default()
+            },
+            &|_, _| {},
+        );
         assert_eq!(fused.bugs, Vec::<String>::new());
         fused.text
     }
@@ -69,6 +87,10 @@ impl Fixture {
     }
 
     pub fn run(&self) -> String {
-        self.run_within(Limits { fuel: 50_000_000, memory: 512 << 20 }).0
+        self.run_within(Limits {
+            fuel: 50_000_000,
+            memory: 512 << 20,
+        })
+        .0
     }
 }

@@ -17,7 +17,8 @@ dec leaves : tree alpha -> list alpha;
 
 const SHELF: &str = "abstype bag; dec fill : num -> bag; dec spill : bag -> list num; dec scaled : list num -> list num;
 private; type bag == list num; fill n <= [n, n]; spill b <= b; scaled xs <= list (* 3) xs;";
-const TOOLS: &str = "dec triple : list num -> list num; private; dec thrice : num -> num; thrice x <= 3 * x;
+const TOOLS: &str =
+    "dec triple : list num -> list num; private; dec thrice : num -> num; thrice x <= 3 * x;
 triple [] <= []; triple(x :: xs) <= thrice x :: triple xs;";
 
 fn check(method: Option<Method>, before: &str, question: &str, after: Expect) {
@@ -201,6 +202,12 @@ snapshots! {
 
 #[test]
 fn a_generic_map_loses_its_dictionaries() {
-    let fused = Fixture::new(include_str!("../../../../examples/generic.hop")).fused(Some(Method::Generic));
-    assert!(fused.contains("--- map_list f [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n"), "{fused}");
+    let fused =
+        Fixture::new(include_str!("../../../../examples/generic.hop")).fused(Some(Method::Generic));
+    assert!(
+        fused.contains(
+            "--- map_list f [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n"
+        ),
+        "{fused}"
+    );
 }

@@ -47,7 +47,11 @@ impl<'a> Checker<'a> {
         let reason = name.map_or(Reason::Use, |name| Reason::Argument(name.text));
         let mut lowered = Vec::with_capacity(arguments.len());
         for ((argument, application), ty) in std::iter::zip(arguments, types) {
-            let at = if std::ptr::eq(application, term) { origin } else { self.origin(application) };
+            let at = if std::ptr::eq(application, term) {
+                origin
+            } else {
+                self.origin(application)
+            };
             let mut argument = self.expression(argument, ty, reason);
             if matches!(application.form, Form::Infix(..)) {
                 argument.origin = Origin::default();
@@ -61,22 +65,46 @@ impl<'a> Checker<'a> {
     }
 
     /// The operand is computed once, outside the function.
-    pub(super) fn section(&mut self, operator: Name, operand: &Term, is_operand_first: bool, origin: Origin) -> (Expr, Ty) {
+    pub(super) fn section(
+        &mut self,
+        operator: Name,
+        operand: &Term,
+        is_operand_first: bool,
+        origin: Origin,
+    ) -> (Expr, Ty) {
         let (head, ty) = self.name(operator, None);
         let [left, right, result] = [(); 3].map(|()| self.unifier.fresh());
         let both = self.unifier.pair(left, right);
         let binary = self.unifier.function(both, result);
         if self.unifier.unify(ty, binary).is_err() {
-            self.report(operator.span(), Fault::Type, format!("`{}` does not take a pair, so it has no sections", operator.text));
+            self.report(
+                operator.span(),
+                Fault::Type,
+                format!(
+                    "`{}` does not take a pair, so it has no sections",
+                    operator.text
+                ),
+            );
         }
-        let (given, missing) = if is_operand_first { (left, right) } else { (right, left) };
+        let (given, missing) = if is_operand_first {
+            (left, right)
+        } else {
+            (right, left)
+        };
         let mut outside = Vec::new();
         let operand = self.expression(operand, given, Reason::Argument(operator.text));
         let operand = shared(operand, &mut outside, &mut self.supply);
         let var = self.supply.unnamed();
-        let pair = if is_operand_first { Expr::pair(operand, var.into()) } else { Expr::pair(var.into(), operand) };
+        let pair = if is_operand_first {
+            Expr::pair(operand, var.into())
+        } else {
+            Expr::pair(var.into(), operand)
+        };
         let function = Expr::lambda(var, self.applied(head, vec![(pair, origin)], origin));
-        (wrap(outside, function), self.unifier.function(missing, result))
+        (
+            wrap(outside, function),
+            self.unifier.function(missing, result),
+        )
     }
 
     pub(super) fn global(&self, name: Name) -> Option<&'a Value> {
@@ -97,12 +125,21 @@ impl<'a> Checker<'a> {
 
     /// `term` is the name where it is applied, which gives a variable an origin of its own.
     fn name(&mut self, name: Name, term: Option<&Term>) -> (Head<'a>, Ty) {
-        if let Some(binding) = self.bindings.iter_mut().rfind(|binding| binding.name.text == name.text) {
+        if let Some(binding) = self
+            .bindings
+            .iter_mut()
+            .rfind(|binding| binding.name.text == name.text)
+        {
             binding.is_used = true;
             let (var, ty, binder) = (binding.var, binding.ty, binding.name.token);
             self.mention(name, Entity::Local(binder), false);
             let written = term.filter(|term| matches!(term.form, Form::Name(_)));
-            return (Head::Other(Expr::from(var).at(written.map(|term| self.origin(term)).unwrap_or_default())), ty);
+            return (
+                Head::Other(
+                    Expr::from(var).at(written.map(|term| self.origin(term)).unwrap_or_default()),
+                ),
+                ty,
+            );
         }
         if let Some((_, ty)) = self.undeclared.filter(|(own, _)| *own == name.text) {
             self.mention(name, self.source.value.entity(), false);
@@ -115,7 +152,11 @@ impl<'a> Checker<'a> {
         if self.binds_unknown_names {
             return (Head::Other(self.bind(name, ty, 0).into()), ty);
         }
-        self.report(name.span(), Fault::UnknownValue(name.text), format!("`{}` is not declared", name.text));
+        self.report(
+            name.span(),
+            Fault::UnknownValue(name.text),
+            format!("`{}` is not declared", name.text),
+        );
         (Head::Other(Expr::default()), ty)
     }
 
@@ -135,18 +176,34 @@ enum Outside {
 
 /// `value` applied to curried arguments, each with the origin of the term that applies it. With
 /// too few, it is a lambda, outside which the given ones are computed.
-pub(crate) fn saturate(value: &Value, arguments: Vec<(Expr, Origin)>, whole: Origin, supply: &mut Supply) -> Expr {
+pub(crate) fn saturate(
+    value: &Value,
+    arguments: Vec<(Expr, Origin)>,
+    whole: Origin,
+    supply: &mut Supply,
+) -> Expr {
     let is_partial = arguments.len() < value.shapes.len();
     let (mut flat, mut outside) = (Vec::new(), Vec::new());
-    let mut origin = if arguments.is_empty() || is_partial { whole } else { Origin::default() };
+    let mut origin = if arguments.is_empty() || is_partial {
+        whole
+    } else {
+        Origin::default()
+    };
     let given = arguments.len();
     let mut arguments = arguments.into_iter();
-    for (shape, (argument, at)) in value.shapes.iter().zip(arguments.by_ref().take(value.shapes.len())) {
+    for (shape, (argument, at)) in value
+        .shapes
+        .iter()
+        .zip(arguments.by_ref().take(value.shapes.len()))
+    {
         spread(shape, argument, &mut flat, &mut outside, supply);
         origin = at;
     }
     if is_partial {
-        flat = flat.into_iter().map(|argument| shared(argument, &mut outside, supply)).collect();
+        flat = flat
+            .into_iter()
+            .map(|argument| shared(argument, &mut outside, supply))
+            .collect();
     }
     let mut parameters = Vec::new();
     for shape in value.shapes.iter().skip(given) {
@@ -160,15 +217,29 @@ pub(crate) fn saturate(value: &Value, arguments: Vec<(Expr, Origin)>, whole: Ori
         Target::Constructor(con) => Expr::con(con.clone(), flat),
         Target::Primitive(primitive) => Expr::primitive(*primitive, flat),
     };
-    let function = parameters.into_iter().rfold(call.at(origin), |body, (var, splits)| Expr::lambda(var, wrap(splits, body)));
+    let function = parameters
+        .into_iter()
+        .rfold(call.at(origin), |body, (var, splits)| {
+            Expr::lambda(var, wrap(splits, body))
+        });
     apply_all(wrap(outside, function).at(origin), arguments)
 }
 
 fn apply_all(function: Expr, arguments: impl IntoIterator<Item = (Expr, Origin)>) -> Expr {
-    arguments.into_iter().fold(function, |function, (argument, origin)| Expr::apply(function, argument).at(origin))
+    arguments
+        .into_iter()
+        .fold(function, |function, (argument, origin)| {
+            Expr::apply(function, argument).at(origin)
+        })
 }
 
-fn spread(shape: &Shape, argument: Expr, flat: &mut Vec<Expr>, outside: &mut Vec<Outside>, supply: &mut Supply) {
+fn spread(
+    shape: &Shape,
+    argument: Expr,
+    flat: &mut Vec<Expr>,
+    outside: &mut Vec<Outside>,
+    supply: &mut Supply,
+) {
     let Shape::Pair(left, right) = shape else {
         return flat.push(argument);
     };
@@ -176,7 +247,13 @@ fn spread(shape: &Shape, argument: Expr, flat: &mut Vec<Expr>, outside: &mut Vec
         Kind::Con(con, halves) if con.is_pair() => halves,
         kind => {
             let halves = [supply.unnamed(), supply.unnamed()];
-            outside.push(Outside::Split(halves, Expr { kind, origin: argument.origin }));
+            outside.push(Outside::Split(
+                halves,
+                Expr {
+                    kind,
+                    origin: argument.origin,
+                },
+            ));
             halves.map(Expr::from).into()
         }
     };
@@ -195,8 +272,10 @@ fn shared(value: Expr, outside: &mut Vec<Outside>, supply: &mut Supply) -> Expr 
 }
 
 fn wrap(outside: Vec<Outside>, body: Expr) -> Expr {
-    outside.into_iter().rfold(body, |body, binding| match binding {
-        Outside::Let(var, value) => Expr::bind(var, value, body),
-        Outside::Split(halves, value) => Expr::split(halves, value, body),
-    })
+    outside
+        .into_iter()
+        .rfold(body, |body, binding| match binding {
+            Outside::Let(var, value) => Expr::bind(var, value, body),
+            Outside::Split(halves, value) => Expr::split(halves, value, body),
+        })
 }

@@ -26,7 +26,10 @@ pub(super) struct Builder {
 pub(super) fn build(db: &dyn Db, file: File) -> Outline {
     let module = file.module(db);
     let mut builder = Builder {
-        outline: Outline { module, ..Outline::default() },
+        outline: Outline {
+            module,
+            ..Outline::default()
+        },
         item: 0,
         is_quiet: false,
         imported: FxHashSet::default(),
@@ -55,11 +58,17 @@ impl Builder {
     fn read(&mut self, tree: &ItemTree) {
         let root = tree.root();
         match tree.kind() {
-            SyntaxKind::PrivateItem => self.outline.private = self.outline.private.or(Some(self.item)),
+            SyntaxKind::PrivateItem => {
+                self.outline.private = self.outline.private.or(Some(self.item))
+            }
             SyntaxKind::InfixItem => self.operators(root),
             SyntaxKind::TypevarItem => names(root).for_each(|name| {
                 let declared = self.declared(name, ());
-                self.outline.type_variables.entry(name.text).or_default().push(declared);
+                self.outline
+                    .type_variables
+                    .entry(name.text)
+                    .or_default()
+                    .push(declared);
                 self.define(name, Entity::TypeVariable(name.text));
             }),
             SyntaxKind::AbstypeItem => root.nodes().for_each(|head| self.abstract_type(head)),
@@ -72,8 +81,16 @@ impl Builder {
             SyntaxKind::LawItem => self.unnamed(UnitKind::Law),
             SyntaxKind::CommandItem => {
                 let word = tree.text(Span::token(0));
-                let command = if word == "write" { "write ... to" } else { word };
-                self.report(Span::token(0), Fault::Skipped, format!("Treeless skips `{command}`"));
+                let command = if word == "write" {
+                    "write ... to"
+                } else {
+                    word
+                };
+                self.report(
+                    Span::token(0),
+                    Fault::Skipped,
+                    format!("Treeless skips `{command}`"),
+                );
             }
             _ => {}
         }
@@ -83,14 +100,30 @@ impl Builder {
         let (name, span) = (used.name, Span::token(used.token));
         let Some(module) = used.module else {
             let message = format!("there is no module `{name}`");
-            let help = format!("`{name}.hop` is sought beside this file, then on `HOPEPATH`, then in the library");
-            return self.add(Problem::new(self.item, span, Fault::UnknownModule(name), message).with_help(help));
+            let help = format!(
+                "`{name}.hop` is sought beside this file, then on `HOPEPATH`, then in the library"
+            );
+            return self.add(
+                Problem::new(self.item, span, Fault::UnknownModule(name), message).with_help(help),
+            );
         };
         let entity = Entity::Module(module);
-        self.outline.mentions.push(Mention { item: self.item, token: used.token, entity, is_definition: false });
+        self.outline.mentions.push(Mention {
+            item: self.item,
+            token: used.token,
+            entity,
+            is_definition: false,
+        });
         if let Some(way) = way_back(db, file, db.file(module)) {
-            let way: String = way.iter().map(|name| format!(", which uses `{name}`")).collect();
-            return self.report(span, Fault::ImportCycle, format!("this module uses itself: it uses `{name}`{way}"));
+            let way: String = way
+                .iter()
+                .map(|name| format!(", which uses `{name}`"))
+                .collect();
+            return self.report(
+                span,
+                Fault::ImportCycle,
+                format!("this module uses itself: it uses `{name}`{way}"),
+            );
         }
         let import = outline(db, module);
         self.see(self.item + 1, import);
@@ -109,23 +142,38 @@ impl Builder {
     }
 
     fn operators(&mut self, root: Element) {
-        let written = root.child(SyntaxKind::Number).and_then(|number| number.text().parse::<f64>().ok());
+        let written = root
+            .child(SyntaxKind::Number)
+            .and_then(|number| number.text().parse::<f64>().ok());
         let is_right = root.child(SyntaxKind::InfixrKeyword).is_some();
         let fixity = Fixity {
             precedence: written.unwrap_or(9.0).clamp(1.0, 9.0) as u8,
-            associativity: if is_right { Associativity::Right } else { Associativity::Left },
+            associativity: if is_right {
+                Associativity::Right
+            } else {
+                Associativity::Left
+            },
         };
         for name in names(root) {
             let declared = self.declared(name, fixity);
-            self.outline.fixities.entry(name.text).or_default().push(declared);
+            self.outline
+                .fixities
+                .entry(name.text)
+                .or_default()
+                .push(declared);
             self.define(name, Entity::Operator(self.global(name.text)));
         }
     }
 
     fn functions(&mut self, root: Element) {
-        let ty = root.nodes().next().and_then(|ty| self.read_type(&self.term(ty), None));
+        let ty = root
+            .nodes()
+            .next()
+            .and_then(|ty| self.read_type(&self.term(ty), None));
         for name in names(root) {
-            let primitive = (self.outline.module == Global::STANDARD).then(|| Primitive::from_name(&name.text)).flatten();
+            let primitive = (self.outline.module == Global::STANDARD)
+                .then(|| Primitive::from_name(&name.text))
+                .flatten();
             let Some(primitive) = primitive else {
                 if self.is_new_value(name) {
                     self.function(name, ty.clone(), true);
@@ -133,8 +181,15 @@ impl Builder {
                 self.define(name, Entity::Function(self.global(name.text)));
                 continue;
             };
-            let shapes = (primitive.arity() > 0).then(|| Shape::tuple(primitive.arity())).into_iter().collect();
-            let value = Value { target: Target::Primitive(primitive), ty: ty.clone(), shapes };
+            let shapes = (primitive.arity() > 0)
+                .then(|| Shape::tuple(primitive.arity()))
+                .into_iter()
+                .collect();
+            let value = Value {
+                target: Target::Primitive(primitive),
+                ty: ty.clone(),
+                shapes,
+            };
             self.define(name, value.entity());
             self.add_value(name, Arc::new(value));
         }
@@ -143,22 +198,36 @@ impl Builder {
     /// A `dec` that follows equations without one takes them over, and they keep their error.
     fn function(&mut self, name: Name, ty: Option<Type>, is_declared: bool) -> usize {
         let id = self.global(name.text);
-        let value = Arc::new(Value { target: Target::Function(id), ty, shapes: Vec::new() });
+        let value = Arc::new(Value {
+            target: Target::Function(id),
+            ty,
+            shapes: Vec::new(),
+        });
         if is_declared || self.scope().value(name.text).is_none() {
             self.add_value(name, Arc::clone(&value));
         }
         let declaration = is_declared.then_some((self.item, name.token));
-        if let Some(early) = self.outline.unit_by_name.get(&id.name).and_then(|early| self.outline.units.get_mut(*early)) {
+        if let Some(early) = self
+            .outline
+            .unit_by_name
+            .get(&id.name)
+            .and_then(|early| self.outline.units.get_mut(*early))
+        {
             early.id.name = format!("({})", name.text).into();
             let renamed = early.id.name;
             let index = self.outline.unit_by_name.remove(&id.name);
-            self.outline.unit_by_name.extend(index.map(|index| (renamed, index)));
+            self.outline
+                .unit_by_name
+                .extend(index.map(|index| (renamed, index)));
         }
         self.add_unit(id, UnitKind::Function, declaration, value)
     }
 
     fn equation(&mut self, root: Element) {
-        let left = root.nodes().next().map_or(Term::missing(root.span), |left| self.term(left));
+        let left = root
+            .nodes()
+            .next()
+            .map_or(Term::missing(root.span), |left| self.term(left));
         let Some((name, patterns)) = left.as_call() else {
             return self.unnamed(UnitKind::Function);
         };
@@ -169,15 +238,26 @@ impl Builder {
         let known = self.outline.unit_by_name.get(&own).copied();
         let index = known.unwrap_or_else(|| self.function(name, None, false));
         self.outline.unit_by_item.insert(self.item, index);
-        let Some(unit) = self.outline.units.get_mut(index) else { return };
-        let before = if unit.items.is_empty() { vec![Shape::One; patterns.len()] } else { unit.value.shapes.clone() };
+        let Some(unit) = self.outline.units.get_mut(index) else {
+            return;
+        };
+        let before = if unit.items.is_empty() {
+            vec![Shape::One; patterns.len()]
+        } else {
+            unit.value.shapes.clone()
+        };
         unit.items.push(self.item);
         if before.len() != patterns.len() {
             return;
         }
-        let shapes: Vec<Shape> = std::iter::zip(patterns, &before).map(|(pattern, shape)| pattern.widen(shape)).collect();
+        let shapes: Vec<Shape> = std::iter::zip(patterns, &before)
+            .map(|(pattern, shape)| pattern.widen(shape))
+            .collect();
         if shapes != unit.value.shapes {
-            let value = Value { shapes, ..Value::clone(&unit.value) };
+            let value = Value {
+                shapes,
+                ..Value::clone(&unit.value)
+            };
             self.replace_value(index, name.text, value);
         }
     }
@@ -185,10 +265,18 @@ impl Builder {
     fn unnamed(&mut self, kind: UnitKind) {
         self.unnamed += 1;
         let id = self.global(format!("({})", self.unnamed).into());
-        let value = Arc::new(Value { target: Target::Function(id), ty: None, shapes: Vec::new() });
+        let value = Arc::new(Value {
+            target: Target::Function(id),
+            ty: None,
+            shapes: Vec::new(),
+        });
         let index = self.add_unit(id, kind, None, value);
         self.outline.unit_by_item.insert(self.item, index);
-        self.outline.units.get_mut(index).into_iter().for_each(|unit| unit.items.push(self.item));
+        self.outline
+            .units
+            .get_mut(index)
+            .into_iter()
+            .for_each(|unit| unit.items.push(self.item));
     }
 
     /// A function can call only what is declared above its last equation. So the members of a
@@ -197,23 +285,43 @@ impl Builder {
         let units = &mut self.outline.units;
         let mut extents: Vec<(u32, u32)> = units.iter().map(Unit::extent).collect();
         for (index, item) in &self.definitions {
-            extents.get_mut(*index).into_iter().for_each(|(_, last)| *last = (*last).max(*item));
+            extents
+                .get_mut(*index)
+                .into_iter()
+                .for_each(|(_, last)| *last = (*last).max(*item));
         }
         let (mut start, mut reach) = (0, 0);
         for (index, (_, last)) in extents.iter().enumerate() {
             reach = reach.max(*last);
             if extents.get(index + 1).is_none_or(|(next, _)| *next > reach) {
                 let cluster = start..index + 1;
-                units.get_mut(cluster.clone()).into_iter().flatten().for_each(|unit| unit.cluster = cluster.clone());
+                units
+                    .get_mut(cluster.clone())
+                    .into_iter()
+                    .flatten()
+                    .for_each(|unit| unit.cluster = cluster.clone());
                 start = index + 1;
             }
         }
     }
 
-    pub fn add_unit(&mut self, id: Global, kind: UnitKind, declaration: Option<(u32, u32)>, value: Arc<Value>) -> usize {
+    pub fn add_unit(
+        &mut self,
+        id: Global,
+        kind: UnitKind,
+        declaration: Option<(u32, u32)>,
+        value: Arc<Value>,
+    ) -> usize {
         let index = self.outline.units.len();
         self.outline.unit_by_name.insert(id.name, index);
-        self.outline.units.push(Unit { id, kind, declaration, items: Vec::new(), value, cluster: 0..0 });
+        self.outline.units.push(Unit {
+            id,
+            kind,
+            declaration,
+            items: Vec::new(),
+            value,
+            cluster: 0..0,
+        });
         index
     }
 
@@ -224,23 +332,44 @@ impl Builder {
         for declared in declarations.filter(|declared| declared.what.target == value.target) {
             declared.what = Arc::clone(&value);
         }
-        self.outline.units.get_mut(index).into_iter().for_each(|unit| unit.value = Arc::clone(&value));
+        self.outline
+            .units
+            .get_mut(index)
+            .into_iter()
+            .for_each(|unit| unit.value = Arc::clone(&value));
     }
 
     pub fn add_value(&mut self, name: Name, value: Arc<Value>) {
         let declared = self.declared(name, value);
-        self.outline.values.entry(name.text).or_default().push(declared);
+        self.outline
+            .values
+            .entry(name.text)
+            .or_default()
+            .push(declared);
     }
 
     /// Reports `name` if this file has declared it already. A type's map function may be hidden.
     pub fn is_new_value(&mut self, name: Name) -> bool {
         let is_declared = |earlier: &Declared<Arc<Value>>| match earlier.what.entity() {
-            Entity::Function(id) => self.outline.unit(id.name).is_none_or(|unit| unit.declaration.is_some()),
+            Entity::Function(id) => self
+                .outline
+                .unit(id.name)
+                .is_none_or(|unit| unit.declaration.is_some()),
             entity => matches!(entity, Entity::Constructor(_)),
         };
-        let is_taken = self.outline.values.get(&name.text).into_iter().flatten().any(is_declared);
+        let is_taken = self
+            .outline
+            .values
+            .get(&name.text)
+            .into_iter()
+            .flatten()
+            .any(is_declared);
         if is_taken {
-            self.report(name.span(), Fault::Duplicate, format!("`{}` is declared twice in this file", name.text));
+            self.report(
+                name.span(),
+                Fault::Duplicate,
+                format!("`{}` is declared twice in this file", name.text),
+            );
         }
         !is_taken
     }
@@ -249,7 +378,9 @@ impl Builder {
     pub fn read_type(&mut self, term: &Term, parameters: Option<&[Symbol]>) -> Option<Type> {
         let mut reader = TypeReader::new(self.outline.scope(self.item + 1), self.item, parameters);
         let ty = reader.read(term);
-        let TypeReader { problems, mentions, .. } = reader;
+        let TypeReader {
+            problems, mentions, ..
+        } = reader;
         self.outline.mentions.extend(mentions);
         problems.into_iter().for_each(|problem| self.add(problem));
         ty
@@ -264,15 +395,27 @@ impl Builder {
     }
 
     pub fn global(&self, name: Symbol) -> Global {
-        Global { module: self.outline.module, name }
+        Global {
+            module: self.outline.module,
+            name,
+        }
     }
 
     pub fn declared<T>(&self, name: Name, what: T) -> Declared<T> {
-        Declared { item: self.item, token: name.token, what }
+        Declared {
+            item: self.item,
+            token: name.token,
+            what,
+        }
     }
 
     pub fn define(&mut self, name: Name, entity: Entity) {
-        self.outline.mentions.push(Mention { item: self.item, token: name.token, entity, is_definition: true });
+        self.outline.mentions.push(Mention {
+            item: self.item,
+            token: name.token,
+            entity,
+            is_definition: true,
+        });
     }
 
     pub fn report(&mut self, span: Span, fault: Fault, message: impl Into<String>) {
@@ -280,10 +423,14 @@ impl Builder {
     }
 
     fn add(&mut self, problem: Problem) {
-        self.outline.problems.extend((!self.is_quiet).then_some(problem));
+        self.outline
+            .problems
+            .extend((!self.is_quiet).then_some(problem));
     }
 }
 
 fn names(item: Element) -> impl Iterator<Item = Name> {
-    item.children().filter(|token| token.kind == SyntaxKind::Name).map(Name::of)
+    item.children()
+        .filter(|token| token.kind == SyntaxKind::Name)
+        .map(Name::of)
 }

@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    treeless_fuzz::tree_gives_back_the_text(text);
+});
