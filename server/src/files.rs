@@ -33,6 +33,11 @@ impl Source {
             let limit = MAX_FILE_BYTES >> 20;
             return Err(fail(&format!("this file is over the limit of {limit} MiB")));
         }
+        if let Some(line) = encoding::line_of_stray_byte(&bytes) {
+            return Err(fail(&format!(
+                "this file is in UTF-8, but line {line} has a byte that is not; type that character again"
+            )));
+        }
         let (text, encoding) = Encoding::decode(&bytes).ok_or_else(|| {
             fail("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
         })?;

@@ -79,15 +79,10 @@ impl<'db> Reporter<'db> {
                 ),
             );
         }
-        // A line that is all code needs no backticks.
-        let notes = diagnostic.notes.iter().map(|note| {
-            Level::NOTE.message(
-                note.replace("\n  `", "\n  ")
-                    .replace("`\n", "\n")
-                    .trim_end_matches('`')
-                    .to_owned(),
-            )
-        });
+        let notes = diagnostic
+            .notes
+            .iter()
+            .map(|note| Level::NOTE.message(note));
         group = group
             .elements(notes)
             .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));

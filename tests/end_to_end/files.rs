@@ -71,10 +71,15 @@ fn symbols_pasted_from_a_paper_are_read_or_named() {
 }
 
 #[test]
-fn a_binary_file_and_a_folder_get_a_plain_message() {
+fn a_binary_file_a_stray_byte_and_a_folder_get_a_plain_message() {
     let folder = Folder::with(&[("a/b.hop", "")]);
     folder.write("picture.hop", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0");
-    for (path, words) in [("picture.hop", "binary file"), ("a", "a folder")] {
+    folder.write("mixed.hop", b"\"\xc3\xa9\";\n\"\xe9\";");
+    for (path, words) in [
+        ("picture.hop", "binary file"),
+        ("mixed.hop", "line 2 has a byte"),
+        ("a", "a folder"),
+    ] {
         let output = folder.run(&["run", path]);
         assert!(
             output.status == 2 && output.stderr.contains(words),

@@ -44,7 +44,7 @@ fn a_pipeline_is_seen_explained_and_fused() {
         [
             "**safe producer**",
             "**safe consumer** in ",
-            "**e\\-treeless**",
+            "**e-treeless**",
             "⊕"
         ]
         .iter()

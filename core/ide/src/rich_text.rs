@@ -130,6 +130,7 @@ fn markdown_line(line: &str) -> String {
             None => {
                 // These start no markup, or none before a space or in the middle of a line.
                 let is_harmless = matches!(c, ',' | ';' | '\'' | '"' | '?' | '%' | '/')
+                    || (c == '-' && text.ends_with(char::is_alphabetic))
                     || (matches!(c, ':' | '.') && (rest.is_empty() || rest.starts_with(' ')))
                         && !text.trim().bytes().all(|byte| byte.is_ascii_digit());
                 text.extend((c.is_ascii_punctuation() && !is_harmless).then_some('\\'));

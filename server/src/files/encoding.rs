@@ -23,6 +23,27 @@ enum Form {
     Windows1252,
 }
 
+/// The line of the first bad byte, in a file that is otherwise UTF-8 with accents or the like. To
+/// read it as Windows-1252 would garble those.
+pub fn line_of_stray_byte(bytes: &[u8]) -> Option<usize> {
+    let first = bytes
+        .utf8_chunks()
+        .next()
+        .filter(|chunk| !chunk.invalid().is_empty())?;
+    let wide = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|c| !c.is_ascii())
+        .count();
+    let is_utf8 = wide
+        >= bytes
+            .utf8_chunks()
+            .filter(|chunk| !chunk.invalid().is_empty())
+            .count()
+        && !bytes.contains(&0);
+    is_utf8.then(|| first.valid().matches('\n').count() + 1)
+}
+
 impl Encoding {
     /// `None` if the bytes are not text.
     pub fn decode(bytes: &[u8]) -> Option<(String, Encoding)> {

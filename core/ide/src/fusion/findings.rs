@@ -344,6 +344,6 @@ fn in_consumer(link: &Link, argument: Expr) -> Expr {
 fn growing(judge: Judge, terms: impl IntoIterator<Item = Expr>) -> String {
     let lines = terms
         .into_iter()
-        .map(|term| format!("\n  `{}`", judge.reader.term(&term)));
+        .map(|term| format!("\n  {}", judge.reader.term(&term)));
     format!("the terms grow without end:{}", lines.collect::<String>())
 }
