@@ -39,7 +39,8 @@ pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions 
             .iter()
             .filter_map(|attempt| Some((attempt.method, attempt.result.as_ref().ok()?)))
         {
-            if offered.iter().any(|other| other.edits == candidate.edits) {
+            // Results of the same cost and length differ only in their names.
+            if offered.iter().any(|other| other.rank() == candidate.rank()) {
                 continue;
             }
             let start = if offered.is_empty() {

@@ -116,7 +116,7 @@ impl Pipeline<'_> {
 }
 
 impl Candidate {
-    fn rank(&self) -> (u64, usize) {
+    pub fn rank(&self) -> (u64, usize) {
         let length = self.edits.iter().map(|edit| edit.text.len()).sum();
         (
             self.saving

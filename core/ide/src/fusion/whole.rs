@@ -16,8 +16,8 @@ use super::findings::findings;
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
 
-/// A round fuses one site of each equation.
-const MOST_ROUNDS: usize = 200;
+/// The most fusions that may come of one pipeline as it was written.
+const MOST_FUSIONS: usize = 6;
 /// A new function is fused in its turn, and so are those that come of it, but only this far.
 const MOST_GENERATIONS: u32 = 3;
 
@@ -43,6 +43,13 @@ pub struct Change {
     pub methods: Vec<Method>,
     pub summary: String,
     pub saving: Option<Saving>,
+}
+
+#[derive(Default)]
+struct Choices {
+    best: Vec<Choice>,
+    pipelines: usize,
+    bugs: Vec<String>,
 }
 
 /// The best that one site of an equation has to offer.
@@ -80,7 +87,7 @@ pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
         .filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
     promising.take(MOST_TRIED).any(|unit| {
         !choose(file, unit.id.name, extent, Options::default())
-            .0
+            .best
             .is_empty()
     })
 }
@@ -116,12 +123,13 @@ fn in_rounds(
     // For each function, the unit that it comes from, and by how many generations.
     let mut descent: FxHashMap<Symbol, (Symbol, u32)> =
         wanted.iter().map(|name| (*name, (*name, 0))).collect();
+    let mut fusions_left: FxHashMap<Symbol, usize> = FxHashMap::default();
     let mut fused = Fused {
         text: db.parse(id).text().to_owned(),
         ..Fused::default()
     };
     let (done, mut total, mut copy) = (AtomicUsize::new(0), 0, None);
-    for count in 0.. {
+    loop {
         let current = copy.as_ref().unwrap_or(db);
         total += wanted.len();
         let choices = map_on_cores(current, &wanted, 4, |db, name| {
@@ -130,13 +138,23 @@ fn in_rounds(
             found
         });
         let (mut round, mut endless) = (Round::default(), Vec::new());
-        for (name, (choices, bugs)) in std::iter::zip(&wanted, choices) {
+        for (
+            name,
+            Choices {
+                best,
+                pipelines,
+                bugs,
+            },
+        ) in std::iter::zip(&wanted, choices)
+        {
             fused.bugs.extend(bugs);
             let (root, generation) = descent.get(name).copied().unwrap_or((*name, 0));
-            for choice in choices {
-                endless
-                    .extend((generation > MOST_GENERATIONS || count > MOST_ROUNDS).then_some(root));
+            let left = fusions_left.entry(root).or_insert(MOST_FUSIONS * pipelines);
+            for choice in best {
+                endless.extend((generation > MOST_GENERATIONS || *left == 0).then_some(root));
+                let changes = fused.changes.len();
                 let added = round.take(File::new(current, id), *name, choice, &mut fused.changes);
+                *left = left.saturating_sub(fused.changes.len() - changes);
                 descent.extend(added.into_iter().map(|name| (name, (root, generation + 1))));
             }
         }
@@ -169,27 +187,24 @@ pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
 
 /// For each equation of a unit, its outermost site that can be fused. To give a function's own
 /// recursion an accumulator is to write it anew, which is done only if that function is asked for.
-fn choose(
-    file: File,
-    name: Symbol,
-    extent: Extent,
-    options: Options,
-) -> (Vec<Choice>, Vec<String>) {
-    let (mut choices, mut found_bugs) = (Vec::<Choice>::new(), Vec::new());
+fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> Choices {
+    let mut found = Choices::default();
     for pipeline in file
         .outline
         .unit(name)
         .map(|unit| Pipeline::all_in(file, unit))
         .unwrap_or_default()
     {
-        if choices
+        found.pipelines += 1;
+        if found
+            .best
             .last()
             .is_some_and(|choice| choice.site.equation == pipeline.site.equation)
         {
             continue;
         }
         let attempts = pipeline.attempts(options, false);
-        found_bugs.extend(bugs(&pipeline, &attempts));
+        found.bugs.extend(bugs(&pipeline, &attempts));
         let is_wanted = |attempt: &Attempt| {
             let accumulates = attempt
                 .result
@@ -201,12 +216,12 @@ fn choose(
             .into_iter()
             .find(is_wanted)
             .and_then(|attempt| attempt.result.ok());
-        choices.extend(best.map(|candidate| Choice {
+        found.best.extend(best.map(|candidate| Choice {
             site: pipeline.site,
             candidate,
         }));
     }
-    (choices, found_bugs)
+    found
 }
 
 #[derive(Default)]
