@@ -4,11 +4,13 @@ use std::io::Write;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use lsp_types::Range;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use treeless_ide::{Diagnostic, Location, Severity, Symbol};
 use treeless_semantics::{Database, Db, library};
-use treeless_syntax::TextSize;
+
+use crate::lines::{Lines, Unit};
 
 /// Of a longer line, only what lies near the mark is shown.
 const MOST_CONTEXT: usize = 200;
@@ -17,8 +19,8 @@ const MOST_MARKED: usize = 1_000;
 pub struct Reporter<'db> {
     db: &'db Database,
     is_styled: bool,
-    /// For each file, its name and the starts of its lines.
-    files: FxHashMap<Symbol, (String, Vec<usize>)>,
+    /// Each with its name.
+    files: FxHashMap<Symbol, (String, Lines<'db>)>,
 }
 
 /// The lines around a location.
@@ -118,20 +120,10 @@ impl<'db> Reporter<'db> {
 
     /// Lines and columns count from one, and columns count characters.
     fn place(&mut self, location: Location, mut fields: Value) -> Value {
-        let text = self.db.parse(location.file).text();
-        let (name, starts) = self.file(location.file);
-        let [(line, column), (end_line, end_column)] =
-            [location.range.start(), location.range.end()].map(|offset| {
-                let (line, start) = line_of(starts, offset);
-                (
-                    line,
-                    text.get(start..offset.into())
-                        .unwrap_or_default()
-                        .chars()
-                        .count()
-                        + 1,
-                )
-            });
+        let (name, lines) = self.file(location.file);
+        let Range { start, end } = lines.range(location.range);
+        let [line, column, end_line, end_column] =
+            [start.line, start.character, end.line, end.character].map(|index| index + 1);
         let place = [
             ("file", json!(name)),
             ("line", json!(line)),
@@ -151,8 +143,9 @@ impl<'db> Reporter<'db> {
 
     fn excerpt(&mut self, Location { file, range }: Location) -> Excerpt {
         let text = self.db.parse(file).text();
-        let (name, starts) = self.file(file);
-        let (line, line_start) = line_of(starts, range.start());
+        let (name, lines) = self.file(file);
+        let index = lines.line_of(range.start());
+        let (line, line_start) = (index as usize + 1, usize::from(lines.start_of(index)));
         let start = usize::from(range.start());
         let end = text.floor_char_boundary(usize::from(range.end()).min(start + MOST_MARKED));
         let first = text.floor_char_boundary(line_start.max(start.saturating_sub(MOST_CONTEXT)));
@@ -172,16 +165,14 @@ impl<'db> Reporter<'db> {
         }
     }
 
-    fn file(&mut self, file: Symbol) -> &(String, Vec<usize>) {
-        self.files.entry(file).or_insert_with(|| {
-            let text = self.db.parse(file).text().as_bytes();
-            let ends = memchr::memchr2_iter(b'\n', b'\r', text)
-                .filter(|at| text.get(*at..at + 2) != Some(b"\r\n"));
+    fn file(&mut self, file: Symbol) -> &(String, Lines<'db>) {
+        let index = || {
             (
                 name_of(file),
-                std::iter::once(0).chain(ends.map(|at| at + 1)).collect(),
+                Lines::new(self.db.parse(file).text(), Unit::Character),
             )
-        })
+        };
+        self.files.entry(file).or_insert_with(index)
     }
 }
 
@@ -191,12 +182,6 @@ impl Excerpt {
             .path(&self.path)
             .line_start(self.line)
     }
-}
-
-/// The number of the line, and its start.
-fn line_of(starts: &[usize], offset: TextSize) -> (usize, usize) {
-    let line = starts.partition_point(|start| *start <= offset.into());
-    (line, starts.get(line - 1).copied().unwrap_or_default())
 }
 
 fn name_of(file: Symbol) -> String {

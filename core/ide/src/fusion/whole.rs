@@ -100,13 +100,35 @@ pub fn fuse_all(
     options: Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Fused {
-    let mut wanted: Vec<Symbol> = units_in(File::new(db, id), extent)
-        .iter()
-        .map(|unit| unit.id.name)
-        .collect();
+    const MOST_PASSES: usize = 4;
+    let (mut fused, mut has_left_out) = in_one_pass(db, id, (extent, options), progress);
+    // What was left alone may come to an end now that its callees have been fused.
+    for _ in (1..MOST_PASSES).take_while(|_| extent == Extent::File) {
+        if !has_left_out || fused.changes.is_empty() {
+            break;
+        }
+        let mut copy = db.detached();
+        copy.set_text(id, Some(&fused.text));
+        let (further, is_partial) = in_one_pass(&copy, id, (extent, options), progress);
+        (fused.text, has_left_out) = (further.text, is_partial && !further.changes.is_empty());
+        fused.changes.extend(further.changes);
+        fused.bugs.extend(further.bugs);
+    }
+    fused
+}
+
+/// Also tells whether any unit had to be left alone.
+fn in_one_pass(
+    db: &Database,
+    id: Symbol,
+    (extent, options): (Extent, Options),
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> (Fused, bool) {
+    let units = units_in(File::new(db, id), extent);
+    let mut wanted: Vec<Symbol> = units.iter().map(|unit| unit.id.name).collect();
     loop {
         match in_rounds(db, id, wanted.clone(), (extent, options), progress) {
-            Ok(fused) => return fused,
+            Ok(fused) => return (fused, wanted.len() < units.len()),
             Err(endless) => wanted.retain(|name| !endless.contains(name)),
         }
     }

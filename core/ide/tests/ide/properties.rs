@@ -159,3 +159,11 @@ fn fusion_keeps_types_and_answers_and_adds_no_steps() {
     );
     assert!(seeds.len() < 200 || (by_auto > seeds.len() / 4 && !by_method.contains(&0)));
 }
+
+/// In each of these, fusions of one function led on to further ones for many rounds.
+#[test]
+fn fusions_that_lead_on_and_on_come_to_an_end() {
+    for seed in [2085, 3423, 7099, 7405, 13911] {
+        assert_eq!(check_seed(&mut Fixture::new(""), seed).err(), None);
+    }
+}
