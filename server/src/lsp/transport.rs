@@ -107,12 +107,17 @@ mod tests {
     #[tokio::test]
     async fn a_panic_in_a_handler_costs_that_request_only() {
         let (mut service, _socket) = LspService::new(|_| Faulty);
-        let request = |process: Option<u32>| {
+        let request = |id: i64, process: Option<u32>| {
             let params = json!({ "processId": process, "capabilities": {} });
-            Request::build("initialize").id(1).params(params).finish()
+            Request::build("initialize").id(id).params(params).finish()
         };
-        let reply = answer(&mut service, request(Some(1))).await.unwrap();
+        let reply = answer(&mut service, request(1, Some(1))).await.unwrap();
         assert_eq!(reply.error(), Some(&Error::internal_error()));
-        assert!(answer(&mut service, request(None)).await.unwrap().is_ok());
+        assert!(
+            answer(&mut service, request(2, None))
+                .await
+                .unwrap()
+                .is_ok()
+        );
     }
 }
