@@ -42,6 +42,9 @@ enum Command {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
+        if matches!(self.command, Command::Lsp(_) | Command::Run(_)) {
+            crate::memory::use_small_pages();
+        }
         match self.command {
             Command::Check(arguments) => arguments.run(),
             Command::Run(arguments) => arguments.run(),

@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod lines;
 mod lsp;
+mod memory;
 mod project;
 mod report;
 mod threads;
@@ -13,10 +14,6 @@ mod threads;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-/// Fusion makes and drops many small terms, on several threads.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let arguments = commands::Arguments::parse();

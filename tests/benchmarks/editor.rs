@@ -33,7 +33,6 @@ pub fn run(reference: Option<&Path>) {
     let mut client = Client::start(&folder);
     let mut document = client.open(&folder.uri("long.hop"), &text);
     client.diagnostics(&document);
-    let at_start = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
     // Each sample is in a stage of its own, so that nothing about it is cached.
     let stages = || (0..SAMPLES).map(|index| 5 + 12 * index);
     let places = |excerpt: &str| {
@@ -86,24 +85,33 @@ pub fn run(reference: Option<&Path>) {
         median(cancellations),
     );
 
-    let before = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
-    for count in 0..10_000 {
-        type_digit(
-            &mut client,
-            &mut document,
-            &digits[count % SAMPLES],
-            count % 10,
-        );
+    println!("\nResident after all of that: {:.0} MB.", resident(&client));
+    drop(client);
+    edit_at_length(&folder, &text, &digits);
+}
+
+/// On a new server, so that only the edits count.
+fn edit_at_length(folder: &Folder, text: &str, digits: &[Value]) {
+    let mut client = Client::start(folder);
+    let mut document = client.open(&folder.uri("long.hop"), text);
+    client.diagnostics(&document);
+    let at_start = resident(&client);
+    for (count, place) in (0..10_000).zip(digits.iter().cycle()) {
+        type_digit(&mut client, &mut document, place, count % 10);
         if count % 10 == 9 {
             wait_for_diagnostics(&mut client, &document);
             client.unread.clear();
         }
     }
-    let at_end = measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN);
+    let at_end = resident(&client);
     println!(
-        "\nResident: {at_start:.0} MB at the start, {before:.0} MB after the work above, {at_end:.0} MB after 10,000 more edits ({:.2} times the start).",
+        "Resident at the start: {at_start:.0} MB. After 10,000 edits: {at_end:.0} MB ({:.2} times that).",
         at_end / at_start
     );
+}
+
+fn resident(client: &Client) -> f64 {
+    measure::memory(client.process_id(), "VmRSS").unwrap_or(f64::NAN)
 }
 
 fn wait_for_diagnostics(client: &mut Client, document: &Document) {

@@ -158,7 +158,9 @@ fn with_those_outside_units(file: File, of_units: Vec<Diagnostic>) -> Vec<Diagno
         .iter()
         .map(|problem| of_problem(file, problem.item, problem));
     let mut all: Vec<Diagnostic> = syntax.chain(declarations).chain(of_units).collect();
-    all.retain(|diagnostic| !is_allowed(file, diagnostic));
+    if file.parse.may_allow() {
+        all.retain(|diagnostic| !is_allowed(file, diagnostic));
+    }
     all.sort_by_key(|diagnostic| diagnostic.range.start());
     all
 }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, analyse, groups, owner};
-use treeless_ir::{Function, Global, Program, Symbol, TypeDefinition};
+use treeless_ir::{Function, Global, Program, Symbol, TypeDefinition, no_name};
 use treeless_semantics::{Db, Key, View, checked, cluster, outline};
 
 /// All that fusion may know, as one module sees it.
@@ -56,7 +56,7 @@ pub(crate) fn module_key(db: &dyn Db, module: Symbol) -> Key<'_> {
         db,
         Global {
             module,
-            name: Symbol::default(),
+            name: no_name(),
         },
     )
 }

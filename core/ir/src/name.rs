@@ -2,9 +2,16 @@
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::LazyLock;
 
 /// Interned text. Its order and its hash depend on the text alone, so they are deterministic.
 pub type Symbol = ustr::Ustr;
+
+/// The empty symbol. `Symbol::default` takes a lock that all threads share.
+pub fn no_name() -> Symbol {
+    static EMPTY: LazyLock<Symbol> = LazyLock::new(Symbol::default);
+    *EMPTY
+}
 
 /// A top-level function or type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,7 +33,11 @@ impl Global {
     }
 
     pub fn standard(name: &str) -> Global {
-        Global::new(Global::STANDARD, name)
+        static MODULE: LazyLock<Symbol> = LazyLock::new(|| Global::STANDARD.into());
+        Global {
+            module: *MODULE,
+            name: name.into(),
+        }
     }
 
     pub fn is_standard(self, name: &str) -> bool {
@@ -81,7 +92,7 @@ impl Supply {
     }
 
     pub fn unnamed(&mut self) -> Var {
-        self.named(Symbol::default())
+        self.named(no_name())
     }
 
     /// A fresh variable with the name of `var`.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Expr, Kind, Origin, Supply, Symbol, Var};
+use crate::{Expr, Kind, Origin, Supply, Var, no_name};
 
 pub type Substitution = FxHashMap<Var, Expr>;
 
@@ -98,9 +98,9 @@ impl Expr {
         let mut copy = self.instantiate(&numbered, &mut supply);
         copy.visit_mut(&mut |expr| {
             expr.origin = Origin::default();
-            expr.for_each_binder_mut(|var| var.name = Symbol::default());
+            expr.for_each_binder_mut(|var| var.name = no_name());
             match &mut expr.kind {
-                Kind::Var(var) if var.number >= FIRST => var.name = Symbol::default(),
+                Kind::Var(var) if var.number >= FIRST => var.name = no_name(),
                 _ => {}
             }
         });

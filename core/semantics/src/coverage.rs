@@ -5,6 +5,7 @@
 
 use treeless_ir::{
     Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Supply, Test, Type, Var,
+    no_name,
 };
 use treeless_syntax::Span;
 
@@ -40,8 +41,8 @@ pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
         body: Expr::num(f64::from(index)),
     });
     let id = Global {
-        module: Default::default(),
-        name: Default::default(),
+        module: no_name(),
+        name: no_name(),
     };
     let mut supply = Supply::starting_at(FIRST_VARIABLE);
     let Ok(function) = Function::from_equations(

@@ -205,6 +205,7 @@ impl Database {
         }
         let mut parse = file.set_parse(self).to(Parse::default());
         let splice = parse.edit(text);
+        let first = splice.inserted.start;
         let inserted = parse.items().get(splice.inserted).unwrap_or_default();
         let all = |is_same: fn(&ItemTree, &ItemTree) -> bool| {
             inserted.len() == splice.removed.len()
@@ -212,7 +213,12 @@ impl Database {
                     .all(|(old, new)| is_same(old.tree(), new.tree()))
         };
         if !all(ItemTree::has_same_code) {
-            file.set_code(self).to(trees(&parse));
+            let mut code = file.set_code(self).to(Vec::new());
+            code.splice(
+                first..first + splice.removed.len(),
+                inserted.iter().map(|item| Arc::clone(item.tree())),
+            );
+            file.set_code(self).to(code);
             if !all(has_same_skeleton) {
                 file.set_skeleton(self).to(trees(&parse));
             }

@@ -12,6 +12,8 @@ use crate::parser::parse_item;
 use crate::tree::build_trivia;
 use crate::{ItemTree, SyntaxKind, SyntaxNode};
 
+const ALLOW: &str = "!allow";
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Parse {
     text: String,
@@ -187,6 +189,11 @@ impl Parse {
             .any(|allowed| allowed == code)
     }
 
+    /// False only if [`Parse::allows`] is false throughout.
+    pub fn may_allow(&self) -> bool {
+        self.text.contains(ALLOW)
+    }
+
     fn is_too_large(&self) -> bool {
         self.text.len() > MAX_FILE_BYTES
     }
@@ -239,7 +246,7 @@ impl Parse {
 
 fn allowed_codes(comment: &str) -> Option<impl Iterator<Item = &str>> {
     let codes = comment
-        .strip_prefix("!allow")?
+        .strip_prefix(ALLOW)?
         .strip_prefix(char::is_whitespace)?;
     Some(codes.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';')))
 }

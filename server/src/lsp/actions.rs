@@ -20,6 +20,8 @@ pub const LITERALS: &str = "/textDocument/codeAction/codeActionLiteralSupport";
 
 /// For a client that resolves no action, this many pipelines are fused while it waits for the list.
 const MOST_FUSED_AT_ONCE: usize = 24;
+/// And only in a file of this size, since each round of fusion reads all of its declarations again.
+const MOST_BYTES_FUSED_AT_ONCE: usize = 48 << 10;
 
 /// A file, or the function or expression at a position in it, as of one version.
 #[derive(Clone, Serialize, Deserialize)]
@@ -229,7 +231,9 @@ fn deferred(
         }));
     }
     let (file, extent) = target.find(snapshot)?;
-    if treeless_ide::count_fusible(&snapshot.db, file, extent) > MOST_FUSED_AT_ONCE {
+    if snapshot.db.parse(file).text().len() > MOST_BYTES_FUSED_AT_ONCE
+        || treeless_ide::count_fusible(&snapshot.db, file, extent) > MOST_FUSED_AT_ONCE
+    {
         return Ok(Some(CodeAction {
             command: Some(commands::on_target(title, commands::FUSE, &target)),
             ..action

@@ -184,6 +184,7 @@ pub fn first_that_applies(
     laws: &[Law],
 ) -> Option<Method> {
     let mut workspace = Workspace::new(facts);
+    workspace.is_probe = true;
     let (term, place) = prepare(&mut workspace, function, site, laws);
     let mut methods = Method::FOLLOWERS.into_iter().chain([Method::Promote]);
     methods.find(|method| method.apply(&mut workspace, &term, &place).is_ok())

@@ -97,6 +97,9 @@ pub fn drive(
         let outcome = Unfolder::new(&mut trial, rules, laws.clone(), &limits)
             .transform(start)
             .and_then(|fused| {
+                if trial.is_probe && needs_no_tidying(workspace, &trial, &fused, size) {
+                    return Ok(fused);
+                }
                 let fused = tidy(&mut trial, fused);
                 if is_over_budget(&workspace.made, &trial, &fused, size) {
                     Err(Stop::TooLarge)
@@ -150,6 +153,25 @@ pub fn is_over_budget(
     term.size() + written > LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
 }
 
+/// Whether a result is sure to be accepted. Tidying makes it no larger, and brings no producer back.
+fn needs_no_tidying(before: &Workspace, after: &Workspace, term: &Expr, site_size: usize) -> bool {
+    let leaves_producer =
+        |body: &Expr| body.any(|part| as_call(part).is_some_and(|(id, _)| is_left_over(after, id)));
+    let mut made = after.made.iter().filter_map(|id| after.definition(*id));
+    after.removed.len() > before.removed.len()
+        && !leaves_producer(term)
+        && !made.any(|definition| leaves_producer(&definition.body))
+        && !is_over_budget(&before.made, after, term, site_size)
+}
+
+/// Whether `id` is a recursive producer that has been unfolded.
+fn is_left_over(workspace: &Workspace, id: Global) -> bool {
+    workspace.unfolded.contains(&id)
+        && workspace
+            .annotation(id)
+            .is_some_and(|left| left.is_recursive() && left.builds.is_some())
+}
+
 /// Whether cells go in a loop or with the last call of their producer. To take off the first cell
 /// of a list, and leave the rest to the same producer, is no fusion and could go on for ever.
 fn is_worthwhile(before: &Workspace, after: &Workspace, term: &Expr) -> bool {
@@ -158,12 +180,7 @@ fn is_worthwhile(before: &Workspace, after: &Workspace, term: &Expr) -> bool {
         .into_iter()
         .filter(|id| !before.made.contains(id))
         .collect();
-    let is_left_over = |id: Global| {
-        after.unfolded.contains(&id)
-            && after
-                .annotation(id)
-                .is_some_and(|left| left.is_recursive() && left.builds.is_some())
-    };
+    let is_left_over = |id: Global| is_left_over(after, id);
     let mut callees = term
         .callees()
         .into_iter()

@@ -14,6 +14,12 @@ pub struct Group {
 
 /// The groups of `functions`, callees before callers. Calls to other functions are ignored.
 pub fn groups(functions: &[Global], mut callees: impl FnMut(Global) -> Vec<Global>) -> Vec<Group> {
+    if let [only] = functions {
+        return vec![Group {
+            members: vec![*only],
+            is_recursive: callees(*only).contains(only),
+        }];
+    }
     let mut graph = DiGraph::<Global, ()>::new();
     let nodes: FxHashMap<Global, NodeIndex> = functions
         .iter()

@@ -9,7 +9,7 @@
 //! it if that leaves the text no longer. Branches that meet again then share their code.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use treeless_ir::{Expr, Global, Kind, Symbol};
+use treeless_ir::{Expr, Global, Kind, no_name};
 
 use super::configuration::Configuration;
 use super::drive::{Limits, Rules, Safety, Stop};
@@ -342,11 +342,9 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         let (Some((id, arguments)), Some((annotation, _))) =
             (as_call(call), self.workspace.callee(call))
         else {
-            return Ok(general.configuration.extract(
-                call,
-                Symbol::default(),
-                &mut self.workspace.supply,
-            ));
+            return Ok(general
+                .configuration
+                .extract(call, no_name(), &mut self.workspace.supply));
         };
         let depth = depth + usize::from(annotation.is_recursive());
         let mut kept = Vec::new();
@@ -386,7 +384,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
                     let definition = self.workspace.definition(id);
                     let name = definition
                         .and_then(|found| Some(found.parameters.get(index)?.name))
-                        .unwrap_or_default();
+                        .unwrap_or_else(no_name);
                     general
                         .configuration
                         .extract(argument, name, &mut self.workspace.supply)
@@ -415,7 +413,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
                         true => self.keep(field, depth, general)?,
                         false => general.configuration.extract(
                             field,
-                            Symbol::default(),
+                            no_name(),
                             &mut self.workspace.supply,
                         ),
                     });

@@ -29,6 +29,8 @@ pub struct Workspace<'a> {
     pub laws_used: Vec<usize>,
     /// Whether the budget on size has kept something from being fused.
     pub is_cut_short: bool,
+    /// Whether all that is asked is if a method applies, so that its result need not be tidy.
+    pub is_probe: bool,
     pub derivation: Derivation,
     /// Names for unnamed variables, taken from the named ones that were bound to them.
     pub names: FxHashMap<u32, Symbol>,
@@ -48,6 +50,7 @@ impl<'a> Workspace<'a> {
             unfolded: Vec::new(),
             laws_used: Vec::new(),
             is_cut_short: false,
+            is_probe: false,
             derivation: Derivation::default(),
             names: FxHashMap::default(),
             definitions: FxHashMap::default(),
