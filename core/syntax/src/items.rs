@@ -3,7 +3,7 @@
 //! An item ends at its `;`, or without one before a keyword that can only start an item. What is
 //! found from an item's start onwards does not depend on the text before it.
 
-use rowan::{TextRange, TextSize};
+use text_size::{TextRange, TextSize};
 
 use crate::SyntaxKind;
 use crate::lexer::{is_line_end, tokenize_from};

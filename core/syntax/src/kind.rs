@@ -1,19 +1,11 @@
 //! The kinds of tokens and nodes.
 
-/// The language tag of rowan's trees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Hope {}
-
-pub type SyntaxNode = rowan::SyntaxNode<Hope>;
-pub type SyntaxToken = rowan::SyntaxToken<Hope>;
-
 macro_rules! kinds {
     (
         keywords { $($keyword:ident $($word:literal)+,)* }
         others { $($(#[$doc:meta])* $other:ident,)* }
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[repr(u16)]
         pub enum SyntaxKind {
             $($keyword,)*
             $($(#[$doc])* $other,)*
@@ -23,8 +15,6 @@ macro_rules! kinds {
         pub const KEYWORDS: &[&str] = &[$($($word,)+)*];
 
         impl SyntaxKind {
-            const ALL: &[SyntaxKind] = &[$(SyntaxKind::$keyword,)* $(SyntaxKind::$other,)*];
-
             pub fn is_keyword(self) -> bool {
                 matches!(self, $(SyntaxKind::$keyword)|*)
             }
@@ -69,7 +59,6 @@ kinds! {
         /// `!law`
         LawMarker,
 
-        Root,
         UsesItem, PrivateItem, InfixItem, TypevarItem, AbstypeItem, TypeItem, DataItem, DecItem,
         EquationItem, ExpressionItem, WriteItem, ExitItem, LawItem,
         /// `display`, `save`, `edit` or `write ... to`.
@@ -113,24 +102,5 @@ impl SyntaxKind {
                 | UsesKeyword
                 | WriteKeyword
         )
-    }
-}
-
-impl From<SyntaxKind> for rowan::SyntaxKind {
-    fn from(kind: SyntaxKind) -> rowan::SyntaxKind {
-        rowan::SyntaxKind(kind as u16)
-    }
-}
-
-impl rowan::Language for Hope {
-    type Kind = SyntaxKind;
-
-    fn kind_from_raw(raw: rowan::SyntaxKind) -> SyntaxKind {
-        let kind = SyntaxKind::ALL.get(usize::from(raw.0));
-        kind.copied().unwrap_or(SyntaxKind::Error)
-    }
-
-    fn kind_to_raw(kind: SyntaxKind) -> rowan::SyntaxKind {
-        kind.into()
     }
 }

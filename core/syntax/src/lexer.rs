@@ -4,7 +4,7 @@
 //! line than an edit.
 
 use logos::{Lexer, Logos};
-use rowan::{TextRange, TextSize};
+use text_size::{TextRange, TextSize};
 
 use crate::SyntaxKind;
 

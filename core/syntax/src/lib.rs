@@ -21,10 +21,10 @@ mod parser;
 mod tree;
 
 pub use format::format;
-pub use kind::{Hope, KEYWORDS, SyntaxKind, SyntaxNode, SyntaxToken};
+pub use kind::{KEYWORDS, SyntaxKind};
 pub use lexer::{ascii_spelling, is_name, tokenize};
 pub use literal::unescape;
 pub use operators::{Associativity, Fixity, Piece, group};
 pub use parse::{Parse, ParsedItem, Splice, SyntaxError};
-pub use rowan::{TextRange, TextSize};
+pub use text_size::{TextRange, TextSize};
 pub use tree::{Element, ItemTree, Span};

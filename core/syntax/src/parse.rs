@@ -3,14 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rowan::{GreenNodeBuilder, TextRange, TextSize};
+use text_size::{TextRange, TextSize};
 
 use crate::items::next_item;
 use crate::lexer::{is_line_end, tokenize_from};
 use crate::limits::MAX_FILE_BYTES;
 use crate::parser::parse_item;
-use crate::tree::build_trivia;
-use crate::{ItemTree, SyntaxKind, SyntaxNode};
+use crate::{ItemTree, SyntaxKind};
 
 const ALLOW: &str = "!allow";
 
@@ -148,23 +147,6 @@ impl Parse {
                 ..error.clone()
             })
         }))
-    }
-
-    /// The lossless tree of the whole file, built anew.
-    pub fn syntax(&self) -> SyntaxNode {
-        let mut builder = GreenNodeBuilder::new();
-        builder.start_node(SyntaxKind::Root.into());
-        for (index, item) in self.items.iter().enumerate() {
-            build_trivia(&self.text, self.gap_before(index), &mut builder);
-            item.tree
-                .build(item.tree.root(), &mut TextSize::new(0), &mut builder);
-        }
-        match self.is_too_large() {
-            true => builder.token(SyntaxKind::Unknown.into(), &self.text),
-            false => build_trivia(&self.text, self.gap_before(self.items.len()), &mut builder),
-        }
-        builder.finish_node();
-        SyntaxNode::new_root(builder.finish())
     }
 
     /// The comment lines directly above an item, without their `!` and without directives.

@@ -7,7 +7,7 @@
 mod expressions;
 mod items;
 
-use rowan::TextRange;
+use text_size::TextRange;
 
 use crate::limits::{MAX_ITEM_TOKENS, MAX_NESTING};
 use crate::tree::{Node, Token};

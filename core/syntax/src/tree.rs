@@ -1,12 +1,11 @@
 //! The tree of one item.
 //!
-//! It is two flat arrays, which are quick to build, to compare and to drop at any depth. The rowan
-//! tree, with comments and whitespace, is made from them when an editor feature asks for it.
+//! It is two flat arrays, which are quick to build, to compare and to drop at any depth. Comments
+//! and whitespace are the text between its tokens, which it keeps.
 
-use rowan::{GreenNodeBuilder, TextRange, TextSize};
+use text_size::{TextRange, TextSize};
 
-use crate::lexer::tokenize_from;
-use crate::{SyntaxError, SyntaxKind, SyntaxNode};
+use crate::{SyntaxError, SyntaxKind};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct ItemTree {
@@ -141,36 +140,6 @@ impl ItemTree {
             .is_some_and(|(a, b)| a.eq(b))
     }
 
-    /// The lossless tree, with offsets relative to the item.
-    pub fn syntax(&self) -> SyntaxNode {
-        let mut builder = GreenNodeBuilder::new();
-        self.build(self.root(), &mut TextSize::new(0), &mut builder);
-        SyntaxNode::new_root(builder.finish())
-    }
-
-    pub(crate) fn build(
-        &self,
-        element: Element,
-        done: &mut TextSize,
-        builder: &mut GreenNodeBuilder,
-    ) {
-        let range = self.range(element.span);
-        if range.start() > *done {
-            build_trivia(&self.text, TextRange::new(*done, range.start()), builder);
-            *done = range.start();
-        }
-        if element.is_token() {
-            builder.token(element.kind.into(), element.text());
-            *done = range.end();
-        } else {
-            builder.start_node(element.kind.into());
-            element
-                .children()
-                .for_each(|child| self.build(child, done, builder));
-            builder.finish_node();
-        }
-    }
-
     fn words(&self) -> impl Iterator<Item = &str> {
         self.tokens.iter().map(|&(_, range)| &self.text[range])
     }
@@ -228,11 +197,5 @@ impl<'a> Element<'a> {
 
     pub fn child(self, kind: SyntaxKind) -> Option<Element<'a>> {
         self.children().find(|child| child.kind == kind)
-    }
-}
-
-pub(crate) fn build_trivia(text: &str, gap: TextRange, builder: &mut GreenNodeBuilder) {
-    for (kind, range) in tokenize_from(&text[TextRange::up_to(gap.end())], gap.start().into()) {
-        builder.token(kind.into(), &text[range]);
     }
 }

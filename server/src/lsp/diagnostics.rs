@@ -3,6 +3,7 @@
 
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::*;
@@ -13,6 +14,9 @@ use treeless_semantics::Stop;
 use super::convert::Locator;
 use super::frames::Frame;
 use super::snapshot::Snapshot;
+
+/// A request that comes with a change, such as a hover, gets this long with the cores to itself.
+const HEAD_START: Duration = Duration::from_micros(600);
 
 #[derive(Default)]
 pub struct Publisher {
@@ -35,6 +39,9 @@ impl Publisher {
         std::mem::replace(&mut self.current, Stop::clone(&snapshot.stop)).raise();
         let sent = self.sent.clone();
         tokio::task::spawn_blocking(move || {
+            if !snapshot.stop.is_raised() {
+                std::thread::sleep(HEAD_START);
+            }
             let others = snapshot
                 .context
                 .open

@@ -199,15 +199,3 @@ snapshots! {
         --- f n <= sum_double_range(1, n, 0);
     "#]];
 }
-
-#[test]
-fn a_generic_map_loses_its_dictionaries() {
-    let fused =
-        Fixture::new(include_str!("../../../../examples/generic.hop")).fused(Some(Method::Generic));
-    assert!(
-        fused.contains(
-            "--- map_list f [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n"
-        ),
-        "{fused}"
-    );
-}

@@ -1,6 +1,6 @@
 //! What holds of any text. The seeded property tests and the fuzz targets both check it.
 
-use treeless_syntax::{Parse, SyntaxKind, TextSize, format, tokenize};
+use treeless_syntax::{Parse, SyntaxKind, TextRange, TextSize, format, tokenize};
 
 pub fn tokens_cover_the_text(text: &str) {
     let mut end = TextSize::new(0);
@@ -14,7 +14,31 @@ pub fn tokens_cover_the_text(text: &str) {
 
 pub fn tree_gives_back_the_text(text: &str) {
     let parse = Parse::new(text);
-    assert_eq!(parse.syntax().to_string(), text);
+    let mut leaves = Vec::new();
+    for item in parse.items() {
+        let mut pending = vec![item.tree().root()];
+        while let Some(element) = pending.pop() {
+            if element.is_token() {
+                let range = item.tree().range(element.span) + item.range().start();
+                leaves.push((range, element.text()));
+            }
+            pending.extend(element.children().collect::<Vec<_>>().into_iter().rev());
+        }
+    }
+    let mut rebuilt = String::new();
+    for (range, leaf) in leaves
+        .into_iter()
+        .chain([(TextRange::empty(TextSize::of(text)), "")])
+    {
+        let gap = &text[rebuilt.len()..range.start().into()];
+        let is_trivia = |kind| matches!(kind, SyntaxKind::Whitespace | SyntaxKind::Comment);
+        assert!(
+            tokenize(gap).all(|(kind, _)| is_trivia(kind)),
+            "{gap:?} in {text:?}"
+        );
+        rebuilt.extend([gap, leaf]);
+    }
+    assert_eq!(rebuilt, text);
     for error in parse.errors() {
         let range = usize::from(error.range.start())..usize::from(error.range.end());
         assert!(text.get(range).is_some(), "{error:?} in {text:?}");
