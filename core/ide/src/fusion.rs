@@ -1,6 +1,7 @@
 //! Fusion as a user meets it: verdicts in words, edits, actions and derivations.
 
 pub(crate) mod actions;
+mod allowance;
 pub(crate) mod candidates;
 pub(crate) mod derivation;
 mod edits;

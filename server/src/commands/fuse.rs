@@ -118,6 +118,15 @@ fn summary(fused: &Fused) -> String {
             change.summary
         );
     }
+    for name in &fused.left_alone {
+        let place = match treeless_syntax::is_name(name) {
+            true => format!("`{name}`"),
+            false => "an expression".to_owned(),
+        };
+        text += &format!(
+            "Left {place} alone: its fusions lead on to further ones, and would multiply the text\n"
+        );
+    }
     match fused.changes.len() {
         0 => text + "Nothing to fuse\n",
         count => text + &format!("Fused {}\n", super::counted(count, "pipeline")),

@@ -105,6 +105,7 @@ pub fn fuse_pairwise(
     let mut search = Search {
         rule,
         older: workspace.made.clone(),
+        site_size: term.size(),
         refusal: None,
         fused: 0,
         tries_left: MOST_TRIES,
@@ -179,6 +180,8 @@ pub fn calls_group_of(workspace: &Workspace, call: &Expr, first: Global) -> bool
 struct Search<'s, 'r> {
     rule: &'s mut Rule<'r>,
     older: Vec<Global>,
+    /// The budget follows from this, so that one result's growth is no licence for the next.
+    site_size: usize,
     refusal: Option<Declined>,
     fused: usize,
     tries_left: usize,
@@ -224,7 +227,7 @@ impl Search<'_, '_> {
                     .get_or_insert(Declined::NoFixedPoint(pair.producer));
                 None
             }
-            Ok(result) if is_over_budget(&self.older, workspace, &result, call.size()) => {
+            Ok(result) if is_over_budget(&self.older, workspace, &result, self.site_size) => {
                 self.refusal = Some(Declined::TooLarge);
                 None
             }
@@ -243,15 +246,16 @@ impl Search<'_, '_> {
 }
 
 /// Whether a function that was made after the first `older` still holds a pipeline like `pair`: the
-/// consumer around a new function, or a new function around the producer. Fusing that would leave
-/// another, for ever.
+/// consumer around the producer or a new function, or a new function around the producer. Fusing
+/// that would leave another, for ever.
 fn comes_up_again(workspace: &Workspace, pair: Pair, older: usize) -> bool {
     let made = workspace.made.get(older..).unwrap_or_default();
     let is_new = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| made.contains(&id));
+    let is_producer = |expr: &Expr| calls_group_of(workspace, expr, pair.producer);
     let is_pipeline = |call: &Expr| {
         let mut given = call.children().flat_map(sources);
         match is_new(call) {
-            true => given.any(|source| calls_group_of(workspace, source, pair.producer)),
+            true => given.any(is_producer),
             false => {
                 calls_group_of(workspace, call, pair.consumer)
                     && call
@@ -259,7 +263,7 @@ fn comes_up_again(workspace: &Workspace, pair: Pair, older: usize) -> bool {
                         .nth(pair.index)
                         .into_iter()
                         .flat_map(sources)
-                        .any(is_new)
+                        .any(|source| is_new(source) || is_producer(source))
             }
         }
     };

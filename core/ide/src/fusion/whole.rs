@@ -11,15 +11,11 @@ use treeless_syntax::TextSize;
 
 use super::Pipeline;
 use super::actions::bugs;
+use super::allowance::{Allowance, Growth};
 use super::candidates::{Attempt, Candidate, Options};
 use super::findings::findings;
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
-
-/// The most fusions that may come of one pipeline as it was written.
-const MOST_FUSIONS: usize = 6;
-/// A new function is fused in its turn, and so are those that come of it, but only this far.
-const MOST_GENERATIONS: u32 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -32,6 +28,8 @@ pub enum Extent {
 pub struct Fused {
     pub text: String,
     pub changes: Vec<Change>,
+    /// The functions in which each fusion would lead on to another, and multiply the text.
+    pub left_alone: Vec<Symbol>,
     /// The results that the referee found to be wrong. There should be none.
     pub bugs: Vec<String>,
 }
@@ -56,6 +54,7 @@ struct Choices {
 struct Choice {
     site: treeless_fusion::Site,
     candidate: Candidate,
+    growth: Growth,
 }
 
 /// The offset of the function `name`, for [`Extent::Around`].
@@ -101,35 +100,42 @@ pub fn fuse_all(
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Fused {
     const MOST_PASSES: usize = 4;
-    let (mut fused, mut has_left_out) = in_one_pass(db, id, (extent, options), progress);
+    let mut fused = in_one_pass(db, id, (extent, options), progress);
+    let mut has_changed = !fused.changes.is_empty();
     // What was left alone may come to an end now that its callees have been fused.
     for _ in (1..MOST_PASSES).take_while(|_| extent == Extent::File) {
-        if !has_left_out || fused.changes.is_empty() {
+        if fused.left_alone.is_empty() || !has_changed {
             break;
         }
         let mut copy = db.detached();
         copy.set_text(id, Some(&fused.text));
-        let (further, is_partial) = in_one_pass(&copy, id, (extent, options), progress);
-        (fused.text, has_left_out) = (further.text, is_partial && !further.changes.is_empty());
+        let further = in_one_pass(&copy, id, (extent, options), progress);
+        has_changed = !further.changes.is_empty();
+        (fused.text, fused.left_alone) = (further.text, further.left_alone);
         fused.changes.extend(further.changes);
         fused.bugs.extend(further.bugs);
     }
     fused
 }
 
-/// Also tells whether any unit had to be left alone.
 fn in_one_pass(
     db: &Database,
     id: Symbol,
     (extent, options): (Extent, Options),
     progress: &(dyn Fn(usize, usize) + Sync),
-) -> (Fused, bool) {
+) -> Fused {
     let units = units_in(File::new(db, id), extent);
     let mut wanted: Vec<Symbol> = units.iter().map(|unit| unit.id.name).collect();
+    let mut left_alone = Vec::new();
     loop {
         match in_rounds(db, id, wanted.clone(), (extent, options), progress) {
-            Ok(fused) => return (fused, wanted.len() < units.len()),
-            Err(endless) => wanted.retain(|name| !endless.contains(name)),
+            Ok(fused) => {
+                return Fused {
+                    left_alone,
+                    ..fused
+                };
+            }
+            Err(endless) => left_alone.extend(wanted.extract_if(.., |name| endless.contains(name))),
         }
     }
 }
@@ -145,7 +151,7 @@ fn in_rounds(
     // For each function, the unit that it comes from, and by how many generations.
     let mut descent: FxHashMap<Symbol, (Symbol, u32)> =
         wanted.iter().map(|name| (*name, (*name, 0))).collect();
-    let mut fusions_left: FxHashMap<Symbol, usize> = FxHashMap::default();
+    let mut allowances: FxHashMap<Symbol, Allowance> = FxHashMap::default();
     let mut fused = Fused {
         text: db.parse(id).text().to_owned(),
         ..Fused::default()
@@ -171,12 +177,18 @@ fn in_rounds(
         {
             fused.bugs.extend(bugs);
             let (root, generation) = descent.get(name).copied().unwrap_or((*name, 0));
-            let left = fusions_left.entry(root).or_insert(MOST_FUSIONS * pipelines);
+            let file = File::new(current, id);
+            let left = allowances
+                .entry(root)
+                .or_insert_with(|| Allowance::new(file, root, pipelines));
+            let before = *left;
             for choice in best {
-                endless.extend((generation > MOST_GENERATIONS || *left == 0).then_some(root));
-                let changes = fused.changes.len();
-                let added = round.take(File::new(current, id), *name, choice, &mut fused.changes);
-                *left = left.saturating_sub(fused.changes.len() - changes);
+                let (changes, growth) = (fused.changes.len(), choice.growth);
+                endless.extend((!before.admits(growth, generation)).then_some(root));
+                let added = round.take(file, *name, choice, &mut fused.changes);
+                if fused.changes.len() > changes {
+                    left.spend(growth);
+                }
                 descent.extend(added.into_iter().map(|name| (name, (root, generation + 1))));
             }
         }
@@ -239,6 +251,7 @@ fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> Choices
             .find(is_wanted)
             .and_then(|attempt| attempt.result.ok());
         found.best.extend(best.map(|candidate| Choice {
+            growth: Growth::of(&pipeline, &candidate),
             site: pipeline.site,
             candidate,
         }));
@@ -262,7 +275,9 @@ impl Round {
         &mut self,
         file: File,
         name: Symbol,
-        Choice { site, candidate }: Choice,
+        Choice {
+            site, candidate, ..
+        }: Choice,
         changes: &mut Vec<Change>,
     ) -> Vec<Symbol> {
         let Some(pipeline) = file

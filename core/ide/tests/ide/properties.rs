@@ -12,6 +12,8 @@ use crate::fixture::Fixture;
 use crate::random_programs::{Program, program};
 
 const FUEL: u64 = 20_000;
+/// The programs are little else than pipelines, and each of those may become several functions.
+const MOST_GROWTH: usize = 8;
 
 fn observe(fixture: &mut Fixture, text: &str, fuel: u64) -> Result<Vec<Observation>, String> {
     fixture.db.set_text(fixture.file, Some(text));
@@ -56,6 +58,9 @@ fn check(
     fused.bugs.first().map_or(Ok(()), |bug| Err(fail(bug)))?;
     if fused.text == *text {
         return Ok(false);
+    }
+    if fused.text.len() > MOST_GROWTH * text.len() {
+        return Err(fail("the text is multiplied"));
     }
     fixture.db.set_text(fixture.file, Some(&fused.text));
     if fuse_all(&fixture.db, fixture.file, Extent::File, options, &|_, _| {}).text != fused.text {
@@ -163,7 +168,9 @@ fn fusion_keeps_types_and_answers_and_adds_no_steps() {
 /// In each of these, fusions of one function led on to further ones for many rounds.
 #[test]
 fn fusions_that_lead_on_and_on_come_to_an_end() {
-    for seed in [2085, 3423, 7099, 7405, 13911] {
+    for seed in [
+        2085, 3423, 7099, 7405, 7852, 11155, 13911, 17642, 17939, 21498, 20862, 50480, 60299,
+    ] {
         assert_eq!(check_seed(&mut Fixture::new(""), seed).err(), None);
     }
 }
