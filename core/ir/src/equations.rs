@@ -174,9 +174,12 @@ impl Reader {
     /// The rows as they are or, where that keeps the meaning, with equal bodies in one row.
     fn equations(&self) -> Option<Vec<Equation>> {
         const MOST_ROWS_TO_MERGE: usize = 64;
+        // Each merge compiles all the rows again.
+        const MOST_TESTS_TO_MERGE: usize = 320;
         let mut rows = self.rows.clone();
         let mut best = self.checked(&rows);
-        if rows.len() > MOST_ROWS_TO_MERGE {
+        let tests: usize = rows.iter().map(|row| row.found.len()).sum();
+        if rows.len() > MOST_ROWS_TO_MERGE || tests > MOST_TESTS_TO_MERGE {
             return best;
         }
         let keys: Vec<Expr> = rows.iter().map(|row| row.body.canonical(&[])).collect();

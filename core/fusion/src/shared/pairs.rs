@@ -15,6 +15,8 @@ use crate::{Annotation, Declined};
 
 /// The most pairs and wrappers that are tried in one pipeline.
 const MOST_TRIES: usize = 256;
+/// Each pair has the budget of the site, and all of them together this many times that.
+const PAIRS_IN_BUDGET: usize = 3;
 
 /// A call whose argument `index` is a call too.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,7 +114,14 @@ pub fn fuse_pairwise(
     };
     let result = search.term(workspace, term.clone());
     workspace.is_cut_short |= search.refusal == Some(Declined::TooLarge);
-    if search.fused > 0 {
+    if is_over_budget(
+        &search.older,
+        workspace,
+        &result,
+        PAIRS_IN_BUDGET * search.site_size,
+    ) {
+        Err(Declined::TooLarge)
+    } else if search.fused > 0 {
         Ok(result)
     } else {
         Err(search.refusal.unwrap_or(Declined::NoPair))

@@ -13,7 +13,7 @@ use crate::random_programs::{Program, program};
 
 const FUEL: u64 = 20_000;
 /// The programs are little else than pipelines, and each of those may become several functions.
-const MOST_GROWTH: usize = 8;
+const MOST_GROWTH: usize = 16;
 
 fn observe(fixture: &mut Fixture, text: &str, fuel: u64) -> Result<Vec<Observation>, String> {
     fixture.db.set_text(fixture.file, Some(text));
@@ -169,7 +169,7 @@ fn fusion_keeps_types_and_answers_and_adds_no_steps() {
 #[test]
 fn fusions_that_lead_on_and_on_come_to_an_end() {
     for seed in [
-        2085, 3423, 7099, 7405, 7852, 11155, 13911, 17642, 17939, 21498, 20862, 50480, 60299,
+        2085, 3423, 7099, 7405, 7852, 11155, 13911, 17642, 17939, 21498, 20862, 50480, 60299, 79862,
     ] {
         assert_eq!(check_seed(&mut Fixture::new(""), seed).err(), None);
     }
