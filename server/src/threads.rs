@@ -8,8 +8,8 @@ use std::thread::{self, Builder};
 const LARGEST_STACK: usize = 1 << 30;
 const SMALLEST_STACK: usize = 8 << 20;
 
-/// The threads beside rayon's: the main one, and the server's workers.
-pub const MOST_OTHER_THREADS: usize = 6;
+/// The threads beside rayon's: the main one, and the server's publisher and workers.
+pub const MOST_OTHER_THREADS: usize = 7;
 
 /// The stacks of all threads together take at most two fifths of the address space.
 pub static STACK_SIZE: LazyLock<usize> = LazyLock::new(|| {

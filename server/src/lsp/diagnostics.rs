@@ -2,7 +2,7 @@
 //! So what is sent is never older than what was sent before.
 
 use std::hash::BuildHasher;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
 use lsp_types::notification::PublishDiagnostics;
@@ -18,10 +18,11 @@ use super::snapshot::Snapshot;
 /// A request that comes with a change, such as a hover, gets this long with the cores to itself.
 const HEAD_START: Duration = Duration::from_micros(600);
 
-#[derive(Default)]
 pub struct Publisher {
     current: Stop,
     sent: Sent,
+    /// Each with the document to start with.
+    jobs: mpsc::Sender<(Snapshot, Option<Symbol>)>,
 }
 
 /// For each document, a hash of the last message, and what it came from.
@@ -32,43 +33,56 @@ impl Sent {
     fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Checkpoint)>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    fn publish(&self, snapshot: &Snapshot, first: Option<Symbol>) {
+        if !snapshot.stop.is_raised() {
+            std::thread::sleep(HEAD_START);
+        }
+        let open = snapshot.context.open.keys().copied();
+        let others = open.filter(|file| Some(*file) != first);
+        let files = first.into_iter().chain(others);
+        for file in files.take_while(|_| !snapshot.stop.is_raised()) {
+            let (_, old) = self.lock().get(&file).cloned().unwrap_or_default();
+            let Ok(Some((frame, new))) =
+                snapshot.attempt(&|snapshot| Ok(message(snapshot, file, &old)))
+            else {
+                continue;
+            };
+            let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), self.lock());
+            if !snapshot.stop.is_raised()
+                && sent
+                    .insert(file, (hash, new))
+                    .is_none_or(|(last, _)| last != hash)
+            {
+                frame.send();
+            }
+        }
+    }
+}
+
+impl Default for Publisher {
+    /// It keeps to one thread, because the allocator holds on to what each thread has once needed.
+    fn default() -> Publisher {
+        let (jobs, queue) = mpsc::channel();
+        let sent = Sent::default();
+        let shared = sent.clone();
+        tokio::task::spawn_blocking(move || {
+            for (snapshot, first) in queue {
+                shared.publish(&snapshot, first);
+            }
+        });
+        Publisher {
+            current: Stop::default(),
+            sent,
+            jobs,
+        }
+    }
 }
 
 impl Publisher {
     pub fn start(&mut self, snapshot: Snapshot, first: Option<Symbol>) {
         std::mem::replace(&mut self.current, Stop::clone(&snapshot.stop)).raise();
-        let sent = self.sent.clone();
-        tokio::task::spawn_blocking(move || {
-            if !snapshot.stop.is_raised() {
-                std::thread::sleep(HEAD_START);
-            }
-            let others = snapshot
-                .context
-                .open
-                .keys()
-                .copied()
-                .filter(|file| Some(*file) != first);
-            for file in first
-                .into_iter()
-                .chain(others)
-                .take_while(|_| !snapshot.stop.is_raised())
-            {
-                let (_, old) = sent.lock().get(&file).cloned().unwrap_or_default();
-                let Ok(Some((frame, new))) =
-                    snapshot.attempt(&|snapshot| Ok(message(snapshot, file, &old)))
-                else {
-                    continue;
-                };
-                let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), sent.lock());
-                if !snapshot.stop.is_raised()
-                    && sent
-                        .insert(file, (hash, new))
-                        .is_none_or(|(last, _)| last != hash)
-                {
-                    frame.send();
-                }
-            }
-        });
+        self.jobs.send((snapshot, first)).ok();
     }
 
     /// Has the next diagnostics of `file` sent, even if they are the same as the last.
