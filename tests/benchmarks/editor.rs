@@ -13,12 +13,16 @@ const SAMPLES: usize = 41;
 pub fn run(reference: Option<&Path>) {
     let text = long_file(10_000);
     let folder = Folder::with(&[("long.hop", &text), ("longer.hop", &long_file(100_000))]);
-    let unit = reference.map_or(f64::NAN, |reference| {
-        measure::reference(reference, &folder.path("long.hop"))
-    });
+    // They take turns, so that a slow spell of the machine falls on both.
+    let turn = |_| {
+        let load = |reference| measure::reference(reference, &folder.path("long.hop"));
+        let check = measure::command(folder.command(&["check", "long.hop"]), 3);
+        (reference.map_or(f64::NAN, load), check)
+    };
+    let (loads, checks): (Vec<f64>, Vec<f64>) = (0..5).map(turn).unzip();
+    let [unit, check] = [loads, checks].map(|times| median(times.into_iter()));
     let row = |work: &str, time: f64| println!("| {work} | {time:.1} ms | {:.3} R |", time / unit);
     println!("R is {unit:.0} ms.\n\n| Work | Time | In R |\n|---|---|---|");
-    let check = measure::command(folder.command(&["check", "long.hop"]), 9);
     row("`check`, 10,000 lines", check);
     let longer = measure::command(folder.command(&["check", "longer.hop"]), 3);
     row(
