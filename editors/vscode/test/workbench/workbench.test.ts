@@ -17,6 +17,10 @@ const WARNING = ".squiggly-warning";
 const LENS = ".codelens-decoration a";
 
 const STEPS: Record<string, (code: Workbench) => Promise<void>> = {
+  async "a lens shows the saving before any edit"(code) {
+    await code.sees(LENS, /Fuse:\s100%\sless\sheap/);
+  },
+
   async hover(code) {
     await code.goTo(FILE, "squares :");
     assert.match(await (await code.hover("safe producer")).innerText(), /list\snum\s->\slist\snum/);
