@@ -125,13 +125,23 @@ pub fn drive(
     }
 }
 
-/// Fusion may write out half as much again as it has read. `older` were made before it began.
 pub fn is_over_budget(
     older: &[Global],
     workspace: &Workspace,
     term: &Expr,
     site_size: usize,
 ) -> bool {
+    budgets_used(older, workspace, term, site_size) > 1
+}
+
+/// Fusion may write out half as much again as it has read. This is how many such budgets `term`
+/// needs. `older` were made before the fusion began.
+pub fn budgets_used(
+    older: &[Global],
+    workspace: &Workspace,
+    term: &Expr,
+    site_size: usize,
+) -> usize {
     let is_new = |id: &Global| id.module == MADE && !older.contains(id);
     let size = |id: Global, overhead: usize| {
         workspace
@@ -150,7 +160,8 @@ pub fn is_over_budget(
         .filter(is_new)
         .map(|id| size(id, NODES_OF_A_FUNCTION))
         .sum();
-    term.size() + written > LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size
+    let budget = LEAST_BUDGET.max(3 * (read + site_size) / 2) + 3 * site_size;
+    (term.size() + written).div_ceil(budget)
 }
 
 /// Whether a result is sure to be accepted. Tidying makes it no larger, and brings no producer back.

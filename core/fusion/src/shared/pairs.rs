@@ -6,7 +6,7 @@
 
 use treeless_ir::{Expr, Global, Kind, Var};
 
-use super::drive::is_over_budget;
+use super::drive::{budgets_used, is_over_budget};
 use super::producers::sources;
 use super::simplify::Aim;
 use super::term::{as_call, at_path_mut, has_tails, is_bulky, is_structure, variables};
@@ -15,8 +15,9 @@ use crate::{Annotation, Declined};
 
 /// The most pairs and wrappers that are tried in one pipeline.
 const MOST_TRIES: usize = 256;
-/// Each pair has the budget of the site, and all of them together this many times that.
-const PAIRS_IN_BUDGET: usize = 3;
+/// Each pair has the budget of the site, and all together this many. Past that, the search starts
+/// again with half as many tries.
+const MOST_BUDGETS: usize = 6;
 
 /// A call whose argument `index` is a call too.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -104,27 +105,27 @@ pub fn fuse_pairwise(
     term: &Expr,
     rule: &mut Rule,
 ) -> Result<Expr, Declined> {
-    let mut search = Search {
-        rule,
-        older: workspace.made.clone(),
-        site_size: term.size(),
-        refusal: None,
-        fused: 0,
-        tries_left: MOST_TRIES,
-    };
-    let result = search.term(workspace, term.clone());
-    workspace.is_cut_short |= search.refusal == Some(Declined::TooLarge);
-    if is_over_budget(
-        &search.older,
-        workspace,
-        &result,
-        PAIRS_IN_BUDGET * search.site_size,
-    ) {
-        Err(Declined::TooLarge)
-    } else if search.fused > 0 {
-        Ok(result)
-    } else {
-        Err(search.refusal.unwrap_or(Declined::NoPair))
+    let mut tries = MOST_TRIES;
+    loop {
+        let mut trial = workspace.clone();
+        let mut search = Search {
+            rule,
+            older: workspace.made.clone(),
+            site_size: term.size(),
+            refusal: (tries < MOST_TRIES).then_some(Declined::TooLarge),
+            fused: 0,
+            tries_left: tries,
+        };
+        let result = search.term(&mut trial, term.clone());
+        if search.fused == 0 {
+            return Err(search.refusal.unwrap_or(Declined::NoPair));
+        }
+        if budgets_used(&search.older, &trial, &result, term.size()) <= MOST_BUDGETS {
+            trial.is_cut_short |= search.refusal == Some(Declined::TooLarge);
+            *workspace = trial;
+            return Ok(result);
+        }
+        tries = (tries - search.tries_left) / 2;
     }
 }
 
