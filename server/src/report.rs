@@ -67,19 +67,16 @@ impl<'db> Reporter<'db> {
             .collect();
         let mut group =
             Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
-        group = group.element(
-            primary
-                .snippet()
-                .annotation(AnnotationKind::Primary.span(primary.marked.clone())),
-        );
-        for (excerpt, related) in std::iter::zip(&related, &diagnostic.related) {
-            group = group.element(
-                excerpt.snippet().annotation(
-                    AnnotationKind::Context
-                        .span(excerpt.marked.clone())
-                        .label(&related.label),
-                ),
-            );
+        let context = std::iter::zip(&related, &diagnostic.related).map(|(excerpt, related)| {
+            let mark = AnnotationKind::Context.span(excerpt.marked.clone());
+            (excerpt, mark.label(&related.label))
+        });
+        let mark = AnnotationKind::Primary.span(primary.marked.clone());
+        let marks: Vec<_> = std::iter::once((&primary, mark)).chain(context).collect();
+        for same in marks.chunk_by(|(a, _), (b, _)| a.shows_same_lines(b)) {
+            let marks = same.iter().map(|(_, mark)| mark.clone());
+            let snippet = same.first().map(|(first, _)| first.snippet());
+            group = group.elements(snippet.map(|snippet| snippet.annotations(marks)));
         }
         let notes = diagnostic
             .notes
@@ -177,6 +174,10 @@ impl<'db> Reporter<'db> {
 }
 
 impl Excerpt {
+    fn shows_same_lines(&self, other: &Excerpt) -> bool {
+        (self.line, &self.path, &self.text) == (other.line, &other.path, &other.text)
+    }
+
     fn snippet(&self) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
         Snippet::source(&self.text)
             .path(&self.path)
