@@ -6,6 +6,7 @@ mod hidden;
 mod inline;
 mod parameters;
 mod patterns;
+mod projections;
 mod types;
 
 use treeless_ir::{
@@ -76,6 +77,9 @@ pub(crate) fn finish(
     request: &Request,
     methods: Vec<Method>,
 ) -> Result<Fusion, Declined> {
+    if projections::reduce(workspace, &mut term) {
+        term = tidy(workspace, term);
+    }
     if hidden::copy(workspace, &mut term, request)? {
         term = tidy(workspace, term);
     }

@@ -135,23 +135,20 @@ fn doubles(made: &Made, term: &Expr, calls: &[(&Definition, &[Expr])]) -> Vec<(V
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (callee, arguments) in calls {
-            let given: Vec<(Var, Option<Var>, Option<Var>)> =
+            let given: Vec<(Var, Option<Var>, &Expr)> =
                 std::iter::zip(&callee.parameters, *arguments)
-                    .map(|(parameter, argument)| {
-                        (
-                            *parameter,
-                            first_alike.get(parameter).copied(),
-                            argument.as_var(),
-                        )
-                    })
+                    .map(|(var, argument)| (*var, first_alike.get(var).copied(), argument))
                     .collect();
+            let are_equal = |a: &Expr, b: &Expr| match (&a.kind, &b.kind) {
+                (Kind::Var(a), Kind::Var(b)) => is_same(*a, *b, &first_alike, &parts),
+                // Not `[]`, which may stand at two types.
+                (Kind::Num(_) | Kind::Char(_), _) => a.kind == b.kind,
+                _ => false,
+            };
             let refined: Vec<(Var, Var)> = (given.iter())
                 .map(|(parameter, class, argument)| {
-                    let is_alike = |(_, other_class, other): &&(Var, Option<Var>, Option<Var>)| {
-                        class == other_class
-                            && argument
-                                .zip(*other)
-                                .is_some_and(|(a, b)| is_same(a, b, &first_alike, &parts))
+                    let is_alike = |(_, other_class, other): &&(Var, Option<Var>, &Expr)| {
+                        class == other_class && are_equal(argument, other)
                     };
                     (
                         *parameter,

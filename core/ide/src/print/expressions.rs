@@ -1,6 +1,6 @@
 //! Expressions other than functions.
 
-use treeless_ir::{Con, Expr, Kind, Shape};
+use treeless_ir::{Con, Expr, Kind, Shape, Var};
 
 use super::{Level, Meaning, Printer, Text, literals};
 
@@ -36,7 +36,10 @@ impl Printer<'_> {
             Kind::Case(..) if expr.is_no_match() => {
                 self.expression(&Expr::error("no equation matches"))
             }
-            Kind::Case(..) | Kind::Split(..) => self.matching(expr),
+            Kind::Case(..) => self.matching(expr),
+            Kind::Split(..) => self
+                .call_on_tuples(expr)
+                .unwrap_or_else(|| self.matching(expr)),
             Kind::Lambda(var, body) => self.function(expr, *var, body),
             Kind::Let(var, value, body) | Kind::LetRec(var, value, body) => {
                 self.scoped(|printer| {
@@ -91,6 +94,47 @@ impl Printer<'_> {
         );
         let name = self.name(meaning);
         self.applied(name, arguments)
+    }
+
+    /// `f p` for `let (a, b) == p in f(a, b)`.
+    fn call_on_tuples(&mut self, expr: &Expr) -> Option<Text> {
+        let (mut splits, mut call) = (Vec::new(), expr);
+        while let Kind::Split(halves, pair, body) = &call.kind {
+            splits.push((halves.map(Some), &**pair));
+            call = body;
+        }
+        let (meaning, shapes, flat) = self
+            .head(call)
+            .filter(|_| matches!(call.kind, Kind::Call(..)))?;
+        let whole = |left: Option<Var>, right: Option<Var>| {
+            let found = splits.iter().find(|(halves, _)| *halves == [left, right]);
+            found.map(|(_, pair)| *pair)
+        };
+        let (mut joined, mut uses, mut vars) = (0, 0, flat.iter().map(Expr::as_var));
+        for shape in &shapes {
+            shape.gather(&mut vars, &mut |left, right| {
+                whole(left, right).inspect(|_| joined += 1)?.as_var()
+            });
+        }
+        let halves: Vec<Var> = splits.iter().flat_map(|split| split.0).flatten().collect();
+        expr.visit(&mut |part| {
+            uses += usize::from(part.as_var().is_some_and(|var| halves.contains(&var)));
+        });
+        let is_each_used = halves.iter().all(|var| expr.mentions(*var));
+        if joined != splits.len() || uses != halves.len() || !is_each_used {
+            return None;
+        }
+        let mut part = |expr: &Expr| (expr.as_var(), self.expression(expr));
+        let mut parts = flat.iter().map(&mut part).collect::<Vec<_>>().into_iter();
+        let mut join = |left: (Option<Var>, Text), right: (Option<Var>, Text)| {
+            whole(left.0, right.0).map_or_else(|| (None, Text::pair(left.1, right.1)), &mut part)
+        };
+        let arguments = shapes
+            .iter()
+            .filter_map(|shape| Some(shape.gather(&mut parts, &mut join)?.1))
+            .collect();
+        let name = self.name(meaning);
+        Some(self.applied(name, arguments))
     }
 
     /// What `expr` calls, the shapes of that one's curried arguments, and the flat arguments.

@@ -190,6 +190,26 @@ snapshots! {
         dec f : tree num -> num;
         --- f t <= sum_leaves_onto(t, 0);
     "#]];
+    a_selector_meets_its_pair: None, "uses products;\ndec f : list num -> num;\n--- f xs <= sum(map snd (from 0 || xs));", "f [1, 2]", expect![[r#"
+        uses products;
+        dec f : list num -> num;
+        --- f [] <= 0;
+        --- f(y :: ys) <= y + f ys;
+    "#]];
+    a_tuple_is_passed_whole: None, "dec g : num # num # num -> num;\n--- g(a, b, c) <= a * b + c;\ndec f : list(num # num # num) -> num;\n--- f ps <= sum(map g ps);", "f [(1, 2, 3)]", expect![[r#"
+        dec g : num # num # num -> num;
+        --- g(a, b, c) <= a * b + c;
+        dec f : list(num # num # num) -> num;
+        --- f [] <= 0;
+        --- f(x :: xs) <= g x + f xs;
+    "#]];
+    parameters_that_start_and_stay_equal_become_one: None, "dec f : num -> num;\n--- f n <= last(scan(0, (+)) (1..n));", "f 3", expect![[r#"
+        dec last_of_range : num # num # num -> num;
+        --- last_of_range(i, n, acc) <= if i > n then acc else last_of_range(i + 1, n, acc + i);
+
+        dec f : num -> num;
+        --- f n <= last_of_range(1, n, 0);
+    "#]];
     methods_follow_one_another: None, "dec f : num -> num;\n--- f n <= sum(double(reverse(double(1..n))));", "f 3", expect![[r#"
         dec sum_double_range : num # num # num -> num;
         --- sum_double_range(i, n, acc) <=
