@@ -103,10 +103,30 @@ fn evaluation_stops_at_its_fuel_and_its_memory() {
     is_refused("run --memory 32", "uses lists; many 1;");
 }
 
+/// `g` is a pipeline of this many stages, and each stage doubles the branches of their fusion.
+fn branching_pipeline(stages: usize) -> String {
+    let step = "dec f, g : list num -> list num;\nf [] <= [];\nf(x :: xs) <= if x > 0 then (x - 1) :: f xs else (x + 9) :: f xs;\n";
+    format!(
+        "{step}g xs <= {}xs{};\n",
+        "f(".repeat(stages),
+        ")".repeat(stages)
+    )
+}
+
+#[test]
+fn what_is_left_alone_is_named() {
+    let expression = format!("{}[1]{};\n", "f(".repeat(100), ")".repeat(100));
+    let text = branching_pipeline(100) + &expression;
+    let output = capped("fuse --method promote", &text);
+    for line in ["Left `g` alone: ", "Left an expression alone: "] {
+        assert!(output.stderr.contains(line), "{}", output.stderr);
+    }
+    assert_eq!(output.success(), text);
+}
+
 #[test]
 fn fusion_that_would_multiply_the_text_stays_small() {
-    let step = "dec f, g : list num -> list num;\nf [] <= [];\nf(x :: xs) <= if x > 0 then (x - 1) :: f xs else (x + 9) :: f xs;\n";
-    let text = format!("{step}g xs <= {}xs{};\n", "f(".repeat(16), ")".repeat(16));
+    let text = branching_pipeline(16);
     for method in [
         "auto", "deforest", "promote", "shortcut", "skeleton", "generic",
     ] {

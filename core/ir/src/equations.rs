@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Equation, Expr, Kind, Pattern, Shape, Substitution, Test, Var, matching};
+use crate::{Equation, Expr, Kind, Pattern, Shape, Substitution, Test, Var, matching, no_name};
 
 /// The equations of a function with this body, with one pattern for each of `shapes`.
 pub fn equations_of(shapes: &[Shape], parameters: &[Var], body: &Expr) -> Vec<Equation> {
@@ -300,7 +300,7 @@ fn without_variables(test: &Test) -> Test {
     let mut test = test.clone();
     test.binders_mut().fill(Var {
         number: 0,
-        name: Default::default(),
+        name: no_name(),
     });
     test
 }

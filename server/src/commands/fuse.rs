@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use treeless_ide::{Fused, Method, Options};
+use treeless_ide::{Fused, Method, Options, Symbol};
 
 use crate::failure::{Failure, Outcome};
 use crate::project::Project;
@@ -101,6 +101,9 @@ impl Arguments {
 }
 
 fn summary(fused: &Fused) -> String {
+    let place = |function: Option<Symbol>| {
+        function.map_or("an expression".to_owned(), |name| format!("`{name}`"))
+    };
     let mut text: String = fused
         .bugs
         .iter()
@@ -109,20 +112,14 @@ fn summary(fused: &Fused) -> String {
     for change in &fused.changes {
         let mut methods: Vec<&str> = change.methods.iter().map(|method| method.name()).collect();
         methods.dedup();
-        let place = change
-            .function
-            .map_or("an expression".to_owned(), |name| format!("`{name}`"));
+        let place = place(change.function);
         text += &format!(
             "In {place}, by {}: {}\n",
             methods.join(", then "),
             change.summary
         );
     }
-    for name in &fused.left_alone {
-        let place = match treeless_syntax::is_name(name) {
-            true => format!("`{name}`"),
-            false => "an expression".to_owned(),
-        };
+    for place in fused.left_alone.iter().copied().map(place) {
         text += &format!(
             "Left {place} alone: its fusions lead on to further ones, and would multiply the text\n"
         );

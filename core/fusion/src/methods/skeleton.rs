@@ -247,9 +247,9 @@ impl Solver {
     }
 
     fn fuse_between(&mut self, workspace: &mut Workspace, call: &Expr) -> Option<Expr> {
-        let (mut trial, solved) = (workspace.clone(), self.table.len());
+        let solved = self.table.len();
         self.steps_left = self.steps_left.saturating_sub(1);
-        let fused = fuse_pairwise(&mut trial, call, &mut |workspace, call, pair| {
+        let fused = fuse_pairwise(workspace, call, &mut |workspace, call, pair| {
             let solved = self.table.len();
             let fused = self.solve(workspace, call, pair);
             if fused.is_err() {
@@ -257,9 +257,8 @@ impl Solver {
             }
             fused
         });
-        match &fused {
-            Ok(_) => *workspace = trial,
-            Err(_) => self.table.truncate(solved),
+        if fused.is_err() {
+            self.table.truncate(solved);
         }
         fused.ok()
     }

@@ -99,7 +99,8 @@ impl Pair {
     }
 }
 
-/// Applies `rule` wherever it can in `term`. If that is nowhere, the error is its first refusal.
+/// Applies `rule` wherever it can in `term`. If that is nowhere, the error is its first refusal, and
+/// `workspace` is as it was.
 pub fn fuse_pairwise(
     workspace: &mut Workspace,
     term: &Expr,

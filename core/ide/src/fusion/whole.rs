@@ -29,7 +29,8 @@ pub struct Fused {
     pub text: String,
     pub changes: Vec<Change>,
     /// The functions in which each fusion would lead on to another, and multiply the text.
-    pub left_alone: Vec<Symbol>,
+    /// `None` is a top-level expression.
+    pub left_alone: Vec<Option<Symbol>>,
     /// The results that the referee found to be wrong. There should be none.
     pub bugs: Vec<String>,
 }
@@ -124,20 +125,27 @@ fn in_one_pass(
     (extent, options): (Extent, Options),
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Fused {
-    let units = units_in(File::new(db, id), extent);
-    let mut wanted: Vec<Symbol> = units.iter().map(|unit| unit.id.name).collect();
+    let mut units = units_in(File::new(db, id), extent);
     let mut left_alone = Vec::new();
     loop {
-        match in_rounds(db, id, wanted.clone(), (extent, options), progress) {
+        let wanted = units.iter().map(|unit| unit.id.name).collect();
+        match in_rounds(db, id, wanted, (extent, options), progress) {
             Ok(fused) => {
                 return Fused {
                     left_alone,
                     ..fused
                 };
             }
-            Err(endless) => left_alone.extend(wanted.extract_if(.., |name| endless.contains(name))),
+            Err(endless) => {
+                let endless = units.extract_if(.., |unit| endless.contains(&unit.id.name));
+                left_alone.extend(endless.map(function_name));
+            }
         }
     }
+}
+
+fn function_name(unit: &Unit) -> Option<Symbol> {
+    unit.declaration.map(|_| unit.id.name)
 }
 
 /// It fails with the units whose fusions go on leading to further ones. They are better left alone.
@@ -307,7 +315,7 @@ impl Round {
         self.names.extend(&names);
         self.changed.insert(pipeline.unit.id);
         changes.push(Change {
-            function: pipeline.unit.declaration.map(|_| name),
+            function: function_name(pipeline.unit),
             summary: pipeline.summary(&candidate),
             methods: candidate.fusion.methods,
             saving: candidate.saving,

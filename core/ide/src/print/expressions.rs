@@ -110,18 +110,19 @@ impl Printer<'_> {
             let found = splits.iter().find(|(halves, _)| *halves == [left, right]);
             found.map(|(_, pair)| *pair)
         };
-        let (mut joined, mut uses, mut vars) = (0, 0, flat.iter().map(Expr::as_var));
+        let (mut joined, mut vars) = (0, flat.iter().map(Expr::as_var));
         for shape in &shapes {
             shape.gather(&mut vars, &mut |left, right| {
                 whole(left, right).inspect(|_| joined += 1)?.as_var()
             });
         }
-        let halves: Vec<Var> = splits.iter().flat_map(|split| split.0).flatten().collect();
-        expr.visit(&mut |part| {
-            uses += usize::from(part.as_var().is_some_and(|var| halves.contains(&var)));
-        });
-        let is_each_used = halves.iter().all(|var| expr.mentions(*var));
-        if joined != splits.len() || uses != halves.len() || !is_each_used {
+        let is_written_once = |half: Option<Var>| {
+            let mut uses = 0;
+            expr.visit(&mut |part| uses += usize::from(part.as_var() == half));
+            uses == 1
+        };
+        let mut halves = splits.iter().flat_map(|(halves, _)| *halves);
+        if joined != splits.len() || !halves.all(is_written_once) {
             return None;
         }
         let mut part = |expr: &Expr| (expr.as_var(), self.expression(expr));
