@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use treeless_ir::Symbol;
-use treeless_syntax::Fixity;
+use treeless_syntax::{Fixity, ascii_spelling};
 
 use crate::outline::Table;
 use crate::{Outline, Target, TypeInfo, Value};
@@ -39,8 +39,10 @@ impl<'a> Scope<'a> {
         self.find(name, |outline| &outline.types)
     }
 
+    /// With no `infix` of its own, `→` groups as `->` does, so that its spelling is the only error.
     pub fn fixity(self, name: Symbol) -> Option<Fixity> {
-        self.find(name, |outline| &outline.fixities).copied()
+        let declared = |name| self.find(name, |outline| &outline.fixities).copied();
+        declared(name).or_else(|| declared(ascii_spelling(&name)?.into()))
     }
 
     pub fn is_constructor(self, name: Symbol) -> bool {

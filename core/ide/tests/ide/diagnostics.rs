@@ -50,6 +50,31 @@ fn errors_of_names() {
 }
 
 #[test]
+fn a_pasted_operator_has_no_error_but_its_spelling() {
+    check(
+        "dec f : alpha × num → list alpha;\ndec g : list num -> bool;\ng(x ∷ xs) ⇐ x + 1 ≤ 2;",
+        expect![[r#"
+        unknown-name at `×`: there is no type `×`
+          Hope spells this `#`
+        unknown-name at `→`: there is no type `→`
+          Hope spells this `->`
+        unknown-name at `∷`: there is no constructor `∷`
+          Hope spells this `::`
+        unknown-name at `≤`: `≤` is not declared
+          Hope spells this `=<`
+    "#]],
+    );
+}
+
+#[test]
+fn a_file_may_declare_a_pasted_operator() {
+    let minus = "dec − : num # num -> num;\nx − y <= x - y;\n9 − 2 * 3;";
+    assert_eq!(Fixture::new(minus).run(), ">> 3 : num\n");
+    let tighter = format!("infix − : 7;\n{minus}");
+    assert_eq!(Fixture::new(&tighter).run(), ">> 21 : num\n");
+}
+
+#[test]
 fn errors_of_types() {
     check(
         "dec f : num # num -> alpha;\n--- f(x, y) <= x;\nf 1 2;\nif 1 then 2 else 3;\n1 + 2 :: [];\nabs (-1);\n[1, 'a'];",
