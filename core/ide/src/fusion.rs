@@ -15,7 +15,7 @@ mod words;
 use std::sync::Arc;
 
 use treeless_fusion::{Facts, Site, sites};
-use treeless_ir::Function;
+use treeless_ir::{Function, Symbol};
 use treeless_semantics::{Unit, UnitKind};
 use treeless_syntax::TextRange;
 
@@ -99,4 +99,9 @@ impl<'db> Pipeline<'db> {
     pub fn knowledge(&self) -> Knowledge<'db> {
         Knowledge::new(self.file.db, self.file.id)
     }
+}
+
+/// `None` for a top-level expression.
+fn function_name(unit: &Unit) -> Option<Symbol> {
+    unit.declaration.map(|_| unit.id.name)
 }

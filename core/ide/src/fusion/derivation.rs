@@ -7,7 +7,7 @@ use treeless_syntax::{TextRange, TextSize};
 
 use super::candidates::{Attempt, Options};
 use super::verdicts::Judge;
-use super::{Pipeline, words};
+use super::{Pipeline, function_name, words};
 use crate::file::File;
 use crate::vocabulary::display_name;
 use crate::{Edit, Extent, RichText, Saving};
@@ -140,7 +140,7 @@ fn derive(pipeline: &Pipeline) -> Derivation {
             name => name.to_string(),
         };
     Derivation {
-        function: pipeline.unit.declaration.map(|_| pipeline.unit.id.name),
+        function: function_name(pipeline.unit),
         term: pipeline.file.text(pipeline.range).to_owned(),
         stages: stages.iter().map(name).collect(),
         links,

@@ -9,11 +9,11 @@ use treeless_ir::{Global, Symbol};
 use treeless_semantics::{Database, Db, Unit, UnitKind};
 use treeless_syntax::TextSize;
 
-use super::Pipeline;
 use super::actions::bugs;
 use super::allowance::{Allowance, Growth};
 use super::candidates::{Attempt, Candidate, Options};
 use super::findings::findings;
+use super::{Pipeline, function_name};
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
 
@@ -142,10 +142,6 @@ fn in_one_pass(
             }
         }
     }
-}
-
-fn function_name(unit: &Unit) -> Option<Symbol> {
-    unit.declaration.map(|_| unit.id.name)
 }
 
 /// It fails with the units whose fusions go on leading to further ones. They are better left alone.
