@@ -1,13 +1,21 @@
 //! All that is said about a file.
 
+mod diagnostic;
+pub(crate) mod findings;
+mod recheck;
+pub(crate) mod suggestions;
+
+pub use diagnostic::{Diagnostic, Location, Related, Severity};
+pub use recheck::Checkpoint;
+
 use treeless_ir::Symbol;
 use treeless_semantics::{Checked, Database, Db, Fault, Gap, GapKind, Problem, Unit, UnitKind};
 use treeless_syntax::{SyntaxError, SyntaxKind};
 
+use crate::diagnostics::findings::findings;
 use crate::file::File;
-use crate::fusion::findings::findings;
+use crate::laws;
 use crate::vocabulary::ForReading;
-use crate::{Checkpoint, Diagnostic, Severity, laws, suggestions};
 
 /// In the order of the text.
 pub fn diagnostics(db: &Database, file: Symbol) -> Vec<Diagnostic> {

@@ -5,12 +5,18 @@ mod allowance;
 pub(crate) mod candidates;
 pub(crate) mod derivation;
 mod edits;
-pub(crate) mod findings;
-pub(crate) mod hints;
+pub(crate) mod lenses;
 mod names;
-pub(crate) mod verdicts;
 pub(crate) mod whole;
-mod words;
+pub(crate) mod words;
+
+pub use actions::{FuseActions, fuse_actions};
+pub use candidates::Options;
+pub use derivation::{
+    Derivation, DerivedLink, DerivedMethod, DerivedStep, Explanation, derivation, explain,
+};
+pub use lenses::{Lens, fuse_lens_title, lenses};
+pub use whole::{Change, Extent, Fused, count_fusible, find_function, fuse_all, pays_to_fuse};
 
 use std::sync::Arc;
 

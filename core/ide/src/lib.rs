@@ -4,58 +4,31 @@
 //! whose ranges count bytes.
 
 mod action;
-mod calls;
-mod colours;
-mod completion;
-mod diagnostic;
+mod assists;
 mod diagnostics;
 mod edit;
 mod facts;
 mod file;
 mod fusion;
-mod hover;
 mod laws;
 mod navigation;
 mod print;
-mod quick_fixes;
-mod recheck;
+mod reading;
 mod referee;
-mod rename;
 mod rich_text;
-mod run;
-mod signature;
-mod structure;
-mod suggestions;
-mod symbols;
+mod running;
 mod vocabulary;
 
 pub use action::{Action, ActionKind};
-pub use calls::{Calls, callable, incoming_calls, outgoing_calls};
-pub use colours::{Colour, colours};
-pub use completion::{Completion, completions};
-pub use diagnostic::{Diagnostic, Location, Related, Severity};
-pub use diagnostics::{diagnostics, diagnostics_since, errors};
+pub use assists::*;
+pub use diagnostics::*;
 pub use edit::Edit;
-pub use fusion::actions::{FuseActions, fuse_actions};
-pub use fusion::candidates::Options;
-pub use fusion::derivation::{
-    Derivation, DerivedLink, DerivedMethod, DerivedStep, Explanation, derivation, explain,
-};
-pub use fusion::hints::{Hint, Lens, fuse_lens_title, hints, lenses};
-pub use fusion::whole::{
-    Change, Extent, Fused, count_fusible, find_function, fuse_all, pays_to_fuse,
-};
-pub use hover::hover;
-pub use navigation::{Reference, definition, highlights, references};
-pub use quick_fixes::quick_fixes;
-pub use recheck::Checkpoint;
+pub use fusion::*;
+pub use navigation::*;
+pub use reading::*;
 pub use referee::Saving;
-pub use rename::{prepare_rename, rename};
 pub use rich_text::RichText;
-pub use run::{Console, Statistics, run, run_one};
-pub use signature::{Signature, signature};
-pub use structure::{Fold, folds, selections};
-pub use symbols::{Declaration, NameKind, declarations, search_declarations};
+pub use running::*;
 pub use treeless_eval::{Cost, Limits, World};
 pub use treeless_fusion::Method;
 pub use treeless_ir::Symbol;

@@ -5,8 +5,8 @@ use treeless_semantics::Db;
 use treeless_syntax::TextRange;
 
 use super::candidates::{Attempt, Candidate, Options};
-use super::findings::findings;
 use super::{Pipeline, words};
+use crate::diagnostics::findings::findings;
 use crate::file::File;
 use crate::{Action, ActionKind, Saving, laws};
 

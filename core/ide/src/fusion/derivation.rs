@@ -6,9 +6,9 @@ use treeless_semantics::{Db, UnitKind};
 use treeless_syntax::{TextRange, TextSize};
 
 use super::candidates::{Attempt, Options};
-use super::verdicts::Judge;
 use super::{Pipeline, function_name, words};
 use crate::file::File;
+use crate::reading::verdicts::Judge;
 use crate::vocabulary::display_name;
 use crate::{Edit, Extent, RichText, Saving};
 

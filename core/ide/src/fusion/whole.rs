@@ -12,8 +12,8 @@ use treeless_syntax::TextSize;
 use super::actions::bugs;
 use super::allowance::{Allowance, Growth};
 use super::candidates::{Attempt, Candidate, Options};
-use super::findings::findings;
 use super::{Pipeline, function_name};
+use crate::diagnostics::findings::findings;
 use crate::file::{File, map_on_cores};
 use crate::{Edit, Saving};
 

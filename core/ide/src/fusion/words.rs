@@ -5,11 +5,11 @@ use treeless_ir::Global;
 
 use crate::vocabulary::display_name;
 
-pub(super) fn quoted(id: Global) -> String {
+pub(crate) fn quoted(id: Global) -> String {
     format!("`{}`", display_name(id))
 }
 
-pub(super) fn stage(stage: &Stage) -> String {
+pub(crate) fn stage(stage: &Stage) -> String {
     match stage.function {
         Some(id) => quoted(id),
         None if stage.name.is_empty() => "a pattern".to_owned(),
@@ -18,7 +18,7 @@ pub(super) fn stage(stage: &Stage) -> String {
 }
 
 /// `a`, `a and b`, `a, b and c`, with no repeats; of many, the first few.
-pub(super) fn enumerate(all: impl IntoIterator<Item = String>) -> String {
+pub(crate) fn enumerate(all: impl IntoIterator<Item = String>) -> String {
     const MOST: usize = 4;
     let mut parts: Vec<String> = Vec::new();
     for part in all {
@@ -35,7 +35,7 @@ pub(super) fn enumerate(all: impl IntoIterator<Item = String>) -> String {
 }
 
 /// The links whose structures `fusion` builds fewer of.
-pub(super) fn removed_links<'s>(site: &'s Site, fusion: &Fusion) -> Vec<&'s Link> {
+pub(crate) fn removed_links<'s>(site: &'s Site, fusion: &Fusion) -> Vec<&'s Link> {
     site.links
         .iter()
         .filter(|link| fusion.removed.contains(&link.structure) && !fusion.keeps(link))
@@ -43,7 +43,7 @@ pub(super) fn removed_links<'s>(site: &'s Site, fusion: &Fusion) -> Vec<&'s Link
 }
 
 /// "the list of `double`"
-pub(super) fn what_goes(site: &Site, fusion: &Fusion) -> String {
+pub(crate) fn what_goes(site: &Site, fusion: &Fusion) -> String {
     let links = removed_links(site, fusion);
     let structures = links
         .iter()
@@ -67,7 +67,7 @@ pub(super) fn what_goes(site: &Site, fusion: &Fusion) -> String {
 }
 
 /// How a method other than deforestation gets past `link`.
-pub(super) fn remedy(method: Method, link: &Link) -> String {
+pub(crate) fn remedy(method: Method, link: &Link) -> String {
     let (producer, consumer) = (stage(&link.producer), stage(&link.consumer));
     match method {
         Method::Deforest => "by deforestation".to_owned(),
@@ -79,7 +79,7 @@ pub(super) fn remedy(method: Method, link: &Link) -> String {
     }
 }
 
-pub(super) fn improvement(improvement: Improvement) -> &'static str {
+pub(crate) fn improvement(improvement: Improvement) -> &'static str {
     match improvement {
         Improvement::Wrappers => "its wrappers and conditionals are unfolded (Chin, section 7)",
         Improvement::Linearisation => {
@@ -93,7 +93,7 @@ pub(super) fn improvement(improvement: Improvement) -> &'static str {
     }
 }
 
-pub(super) fn declined(declined: Declined) -> String {
+pub(crate) fn declined(declined: Declined) -> String {
     match declined {
         Declined::NoSafePair => "no safe producer lies in a safe consumer".to_owned(),
         Declined::NoPair => "no call is the argument of a call that takes it apart".to_owned(),

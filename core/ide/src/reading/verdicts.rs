@@ -4,9 +4,9 @@ use treeless_fusion::{Annotation, Facts, Hazard, Link, Reasons, Verdict, links, 
 use treeless_ir::{Global, Program, Symbol};
 use treeless_semantics::Db;
 
-use super::words::{self, quoted, stage};
 use crate::RichText;
 use crate::facts::Knowledge;
+use crate::fusion::words::{self, quoted, stage};
 use crate::vocabulary::ForReading;
 
 /// Puts verdicts into words, for a reader of one module.

@@ -4,11 +4,11 @@ use treeless_ir::{Pattern, Symbol};
 use treeless_semantics::{Db, Fault, GapKind, Problem, Unit};
 use treeless_syntax::{SyntaxKind, TextRange, TextSize, ascii_spelling};
 
-use crate::diagnostics::{of_bare_dec, of_gap, of_problem, of_syntax_error};
+use crate::diagnostics::{of_bare_dec, of_gap, of_problem, of_syntax_error, suggestions};
 use crate::edit::line_end_at;
 use crate::file::File;
 use crate::vocabulary::ForReading;
-use crate::{Action, ActionKind, Diagnostic, Edit, suggestions};
+use crate::{Action, ActionKind, Diagnostic, Edit};
 
 /// The most problems that get fixes in one request.
 const MOST_PROBLEMS: usize = 20;

@@ -5,8 +5,8 @@ use treeless_semantics::{Db, Entity, Mention, Unit};
 use treeless_syntax::{TextRange, TextSize};
 
 use crate::file::File;
-use crate::navigation::{declaration, occurrences};
-use crate::symbols::declared_by;
+use crate::navigation::references::{declaration, occurrences};
+use crate::navigation::symbols::declared_by;
 use crate::{Declaration, NameKind};
 
 #[derive(Debug)]

@@ -6,7 +6,7 @@ use treeless_syntax::{TextRange, TextSize, is_name};
 
 use crate::Edit;
 use crate::file::File;
-use crate::navigation::{distinct, occurrences};
+use crate::navigation::references::{distinct, occurrences};
 
 /// The name at `offset`, or why it cannot be renamed.
 pub fn prepare_rename(db: &dyn Db, file: Symbol, offset: TextSize) -> Result<TextRange, String> {

@@ -5,7 +5,8 @@ use treeless_semantics::{Db, Entity, library, locals};
 use treeless_syntax::{KEYWORDS, SyntaxKind, TextRange, TextSize, tokenize};
 
 use crate::file::File;
-use crate::{NameKind, RichText, hover};
+use crate::reading::hover;
+use crate::{NameKind, RichText};
 
 /// A longer list is cut to the names that start as the typed one does, and has no comments.
 const MOST_DESCRIBED: usize = 600;

@@ -9,9 +9,9 @@ use treeless_fusion::{
 use treeless_ir::{Expr, Function, Global, Origin};
 use treeless_semantics::{Db, Key, Unit, UnitKind, checked};
 
-use super::verdicts::Judge;
-use super::words::{self, quoted, stage};
 use crate::file::{File, locate};
+use crate::fusion::words::{self, quoted, stage};
+use crate::reading::verdicts::Judge;
 use crate::{Diagnostic, Severity, laws};
 
 #[derive(Clone, Debug, PartialEq)]

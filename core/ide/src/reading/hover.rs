@@ -6,8 +6,8 @@ use treeless_syntax::{Associativity, TextRange, TextSize};
 
 use crate::RichText;
 use crate::file::File;
-use crate::fusion::hints::hover_on_call;
-use crate::fusion::verdicts::Judge;
+use crate::reading::hints::hover_on_call;
+use crate::reading::verdicts::Judge;
 
 const MOST_DECLARATION_BYTES: usize = 2_000;
 
