@@ -85,7 +85,7 @@ pub fn run_one(
     Some((result, cost))
 }
 
-fn with_machine<T>(
+pub(super) fn with_machine<T>(
     file: File,
     world: &dyn World,
     limits: Limits,
@@ -102,7 +102,7 @@ fn with_machine<T>(
     work(&mut Machine::new(&view, world, limits).with_fixities(&fixities))
 }
 
-fn evaluate(
+pub(super) fn evaluate(
     file: File,
     unit: &Unit,
     machine: &mut Machine,
@@ -128,7 +128,7 @@ fn evaluate(
     }
 }
 
-fn describe(file: File, unit: &Unit, failure: Failure, limits: Limits) -> Diagnostic {
+pub(super) fn describe(file: File, unit: &Unit, failure: Failure, limits: Limits) -> Diagnostic {
     let error = |code, message: String| {
         Diagnostic::new(code, Severity::Error, file.unit_range(unit), message)
     };
