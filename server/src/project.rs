@@ -18,6 +18,18 @@ impl Loader for Disk {
         let path = Some(Path::new(path)).filter(|path| path.is_absolute() && path.is_file())?;
         Source::read(path).ok().map(|source| source.text)
     }
+
+    fn list(&self, folders: &[&str], poll: &dyn Fn()) -> Vec<String> {
+        let entries = folders.iter().flat_map(std::fs::read_dir).flatten();
+        let paths = entries
+            .flatten()
+            .inspect(|_| poll())
+            .map(|entry| entry.path());
+        paths
+            .filter(|path| crate::files::has_hope_extension(path))
+            .filter_map(|path| path.into_os_string().into_string().ok())
+            .collect()
+    }
 }
 
 /// One file, and all that it uses.

@@ -13,6 +13,12 @@ use crate::library;
 /// Gives the text of a file that the database has not been told about.
 pub trait Loader: Send + Sync {
     fn read(&self, path: &str) -> Option<String>;
+
+    /// The paths of the Hope files that lie directly in `folders`, or anywhere in the workspace.
+    /// A long search calls `poll`, which may unwind.
+    fn list(&self, _folders: &[&str], _poll: &dyn Fn()) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// A loader that finds nothing.
@@ -77,6 +83,11 @@ pub trait Db: salsa::Database {
 
     /// A module that does not exist is empty.
     fn parse(&self, module: Symbol) -> &Parse;
+
+    /// See [`Database::neighbours`].
+    fn neighbours(&self, _module: Symbol) -> Vec<Symbol> {
+        Vec::new()
+    }
 }
 
 /// A clone is another handle to the same database, for another thread. A write cancels the work on
@@ -169,6 +180,24 @@ impl Database {
         files
             .map(|(module, file)| (module, file.exists(self)))
             .collect()
+    }
+
+    /// The other readable modules of the workspace, of the folder of `module` and of the search
+    /// path, and all others that are known to exist, in order. It is no input, so no query may ask.
+    pub fn neighbours(&self, module: Symbol) -> Vec<Symbol> {
+        let folders = crate::modules::folders(self, module);
+        let listed = self.loader.list(&folders, &|| self.unwind_if_cancelled());
+        let known = self.known_files().into_iter().map(|(other, _)| other);
+        let mut all: Vec<Symbol> = listed
+            .iter()
+            .map(|path| Symbol::from(path))
+            .chain(known)
+            .inspect(|_| self.unwind_if_cancelled())
+            .filter(|other| *other != module && self.file(*other).exists(self))
+            .collect();
+        all.sort();
+        all.dedup();
+        all
     }
 
     /// A number that stays the same for as long as nothing but `module` is written.
@@ -295,6 +324,10 @@ impl Db for Database {
 
     fn parse(&self, module: Symbol) -> &Parse {
         self.file(module).parse(self)
+    }
+
+    fn neighbours(&self, module: Symbol) -> Vec<Symbol> {
+        Database::neighbours(self, module)
     }
 }
 

@@ -75,6 +75,16 @@ fn on_cycle(_db: &dyn Db, _id: salsa::Id, _file: File) -> bool {
     true
 }
 
+/// Where the modules that `user` names are sought, in order.
+pub(crate) fn folders(db: &dyn Db, user: Symbol) -> Vec<&str> {
+    let beside = Path::new(user.as_str())
+        .parent()
+        .filter(|folder| folder.is_absolute())
+        .and_then(Path::to_str);
+    let search_path = db.search_path().iter().map(String::as_str);
+    beside.into_iter().chain(search_path).collect()
+}
+
 /// A module of the library sees only the library.
 fn find(db: &dyn Db, user: Symbol, name: &str) -> Option<Symbol> {
     let built_in = library::text(name).map(|_| Symbol::from(name));
@@ -83,12 +93,7 @@ fn find(db: &dyn Db, user: Symbol, name: &str) -> Option<Symbol> {
     if library::text(&user).is_some() || name == treeless_ir::Global::STANDARD || !is_file_name {
         return built_in;
     }
-    let beside = Path::new(user.as_str())
-        .parent()
-        .filter(|folder| folder.is_absolute());
-    let folders = beside
-        .into_iter()
-        .chain(db.search_path().iter().map(Path::new));
+    let folders = folders(db, user).into_iter().map(Path::new);
     let paths = folders.flat_map(|folder| {
         ["hop", "hope"].map(|extension| folder.join(format!("{name}.{extension}")))
     });
