@@ -2,6 +2,7 @@
 
 mod diagnostic;
 pub(crate) mod findings;
+pub(crate) mod obstacles;
 mod recheck;
 pub(crate) mod suggestions;
 
@@ -170,6 +171,7 @@ fn with_those_outside_units(file: File, of_units: Vec<Diagnostic>) -> Vec<Diagno
         all.retain(|diagnostic| !is_allowed(file, diagnostic));
     }
     all.sort_by_key(|diagnostic| diagnostic.range.start());
+    obstacles::warn_once_for_each_cause(&mut all);
     all
 }
 
@@ -199,6 +201,7 @@ pub(crate) fn of_unit(file: File, unit: &Unit, checked: &Checked) -> Vec<Diagnos
     found.extend(
         findings(file.db, unit)
             .iter()
+            .filter(|finding| !finding.is_repeat)
             .map(|finding| finding.diagnostic(file, unit)),
     );
     if unit.kind == UnitKind::Law {

@@ -7,6 +7,6 @@ mod structure;
 pub(crate) mod verdicts;
 
 pub use colours::{Colour, colours};
-pub use hints::{Hint, hints};
+pub use hints::{Hint, Mark, hints, marks};
 pub use hover::hover;
 pub use structure::{Fold, folds, selections};

@@ -13,6 +13,8 @@ enum Block {
     Code(String),
     Paragraph {
         is_bullet: bool,
+        /// What stands before the verdict.
+        lead: String,
         verdict: String,
         prose: String,
     },
@@ -37,12 +39,19 @@ impl RichText {
 
     /// Adds a paragraph of `verdict`, in bold, and then `prose`.
     pub fn verdict(&mut self, verdict: &str, prose: impl Into<String>) -> &mut RichText {
-        self.push_paragraph(false, verdict, prose.into())
+        self.push_paragraph(false, String::new(), verdict, prose.into())
     }
 
     /// Adds an item of a list: `verdict`, in bold unless it is empty, and then `prose`.
     pub fn bullet(&mut self, verdict: &str, prose: impl Into<String>) -> &mut RichText {
-        self.push_paragraph(true, verdict, prose.into())
+        self.push_paragraph(true, String::new(), verdict, prose.into())
+    }
+
+    /// Adds an item of a list: `plain` words, their term of art in brackets and in bold, and why.
+    pub(crate) fn glossed(&mut self, plain: &str, term: &str, reason: Option<String>) {
+        let reason = reason.map(|reason| format!(": {reason}"));
+        let rest = format!("){}.", reason.unwrap_or_default());
+        self.push_paragraph(true, format!("{plain} ("), term, rest);
     }
 
     /// Adds `other` below a rule.
@@ -62,8 +71,14 @@ impl RichText {
                 format!("{fence}hope\n{code}\n{fence}")
             }
             Block::Paragraph { verdict, prose, .. } if verdict.is_empty() => markdown(prose),
-            Block::Paragraph { verdict, prose, .. } => {
-                format!("**{}**{}", markdown(verdict.trim()), markdown(prose))
+            Block::Paragraph {
+                lead,
+                verdict,
+                prose,
+                ..
+            } => {
+                let [lead, verdict, prose] = [lead.as_str(), verdict.trim(), prose].map(markdown);
+                format!("{lead}**{verdict}**{prose}")
             }
             Block::Rule => "---".to_owned(),
         })
@@ -72,14 +87,26 @@ impl RichText {
     pub fn to_plain_text(&self) -> String {
         self.render(|block| match block {
             Block::Code(code) => code.clone(),
-            Block::Paragraph { verdict, prose, .. } => format!("{verdict}{prose}"),
+            Block::Paragraph {
+                lead,
+                verdict,
+                prose,
+                ..
+            } => format!("{lead}{verdict}{prose}"),
             Block::Rule => "---".to_owned(),
         })
     }
 
-    fn push_paragraph(&mut self, is_bullet: bool, verdict: &str, prose: String) -> &mut RichText {
+    fn push_paragraph(
+        &mut self,
+        is_bullet: bool,
+        lead: String,
+        verdict: &str,
+        prose: String,
+    ) -> &mut RichText {
         self.blocks.push(Block::Paragraph {
             is_bullet,
+            lead,
             verdict: verdict.to_owned(),
             prose,
         });

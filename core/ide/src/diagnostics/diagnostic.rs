@@ -58,6 +58,11 @@ impl Diagnostic {
         }
     }
 
+    /// Whether the text that it marks could go, so that an editor may fade it.
+    pub fn marks_unused_code(&self) -> bool {
+        self.code.starts_with("unused-")
+    }
+
     pub fn with_related(mut self, location: Location, label: impl Into<String>) -> Diagnostic {
         let label = label.into();
         self.related.push(Related { location, label });

@@ -2,13 +2,17 @@
 //!
 //! A finding holds no offsets, so it is worked out again only when code that it rests on changes.
 //! It says that a structure can go only if a method has removed it.
+//!
+//! Only a caller that composes an unsafe pair is warned. A function's own recursion is how it has
+//! to be written, so all of it together gets one note if there is a fix, and else one hint.
 
 use treeless_fusion::{
-    Facts, Hazard, Link, Loop, Method, Site, Verdict, first_that_applies, loops, reasons, sites,
+    Facts, Hazard, Link, Loop, Method, Site, Stage, Verdict, first_that_applies, loops, sites,
 };
-use treeless_ir::{Expr, Function, Global, Origin};
+use treeless_ir::{Expr, Function, Global, Kind, Origin};
 use treeless_semantics::{Db, Key, Unit, UnitKind, checked};
 
+use crate::diagnostics::obstacles::Obstacle;
 use crate::file::{File, locate};
 use crate::fusion::words::{self, quoted, stage};
 use crate::reading::verdicts::Judge;
@@ -23,6 +27,9 @@ pub(crate) struct Finding {
     /// The pipeline that it is about, if any, and whether a method applies there.
     pub site: Origin,
     pub can_fuse: bool,
+    is_own_recursion: bool,
+    /// Its diagnostic is that of another finding, which speaks for both.
+    pub is_repeat: bool,
 }
 
 pub(crate) fn findings<'db>(db: &'db dyn Db, unit: &Unit) -> &'db [Finding] {
@@ -48,14 +55,36 @@ fn search(db: &dyn Db, id: Global, is_printed: bool) -> Vec<Finding> {
         return Vec::new();
     };
     let judge = Judge::new(db, id.module);
-    let pipelines = sites(&judge.knowledge, function)
+    let mut pipelines: Vec<Finding> = sites(&judge.knowledge, function)
         .into_iter()
-        .filter_map(|site| of_pipeline(judge, function, &site));
+        .filter_map(|site| of_pipeline(judge, function, &site))
+        .collect();
+    merge_own_recursion(&mut pipelines);
     loops(&judge.knowledge, function, is_printed)
         .into_iter()
         .map(of_loop)
         .chain(pipelines)
         .collect()
+}
+
+/// The first that has a fix, or else the first, speaks for all.
+fn merge_own_recursion(findings: &mut [Finding]) {
+    let mut own: Vec<&mut Finding> = findings
+        .iter_mut()
+        .filter(|finding| finding.is_own_recursion)
+        .collect();
+    own.sort_by_key(|finding| !finding.can_fuse);
+    let Some((speaker, others)) = own.split_first_mut() else {
+        return;
+    };
+    for other in others {
+        **other = Finding {
+            site: other.site,
+            can_fuse: other.can_fuse,
+            is_repeat: true,
+            ..speaker.clone()
+        };
+    }
 }
 
 impl Finding {
@@ -66,6 +95,8 @@ impl Finding {
             related: Vec::new(),
             site: Origin::default(),
             can_fuse: false,
+            is_own_recursion: false,
+            is_repeat: false,
         }
     }
 
@@ -128,22 +159,16 @@ fn of_pipeline(judge: Judge, function: &Function, site: &Site) -> Option<Finding
         site,
         &laws::laws(judge.reader.db, function.id.module).laws,
     );
+    let is_recursive = |term: &Expr| is_recursive_call(judge, function, term);
+    let is_own = |link: &Link| {
+        is_recursive(&link.consumer.term)
+            || link.producer.term.any(is_recursive)
+            || [&link.consumer, &link.producer]
+                .into_iter()
+                .any(|stage| is_local_recursion(function, stage))
+    };
     // A function that hands a longer accumulator to itself is no pipeline that anyone wrote.
-    let is_own_loop = |link: &Link| {
-        !link.is_inspected
-            && link.consumer.function.is_some_and(|id| {
-                judge
-                    .knowledge
-                    .annotation(id)
-                    .zip(judge.knowledge.annotation(function.id))
-                    .is_some_and(|(a, b)| a.shares_group_with(&b))
-            })
-    };
-    let with = |verdict| {
-        site.links
-            .iter()
-            .find(|link| link.verdict == verdict && (method.is_some() || !is_own_loop(link)))
-    };
+    let is_own_loop = |link: &Link| !link.is_inspected && is_recursive(&link.consumer.term);
     let hazards = [
         Verdict::UnsafeProducer,
         Verdict::UnsafeConsumer(Hazard::Accumulating),
@@ -152,25 +177,121 @@ fn of_pipeline(judge: Judge, function: &Function, site: &Site) -> Option<Finding
     let obstacle = hazards
         .into_iter()
         .chain(method.is_none().then_some(Verdict::InAccumulator))
-        .find_map(with);
+        .flat_map(|verdict| {
+            site.links
+                .iter()
+                .filter(move |link| link.verdict == verdict)
+        })
+        .filter(|link| method.is_some() || !is_own_loop(link))
+        .min_by_key(|link| {
+            (
+                link.verdict == Verdict::UnsafeConsumer(Hazard::NonLinear),
+                is_own(link),
+            )
+        });
     let mut finding = match (method, obstacle) {
         (Some(method @ Method::Deforest), _) | (Some(method), None) => not_treeless(site, method)?,
-        (_, Some(link)) => {
-            let mut finding = of_obstacle(judge, link);
-            let remedy = method.map(|method| {
-                format!(
-                    "\"Fuse here\" can still remove this {}, {}",
-                    link.structure.name,
-                    words::remedy(method, link)
-                )
-            });
-            finding.diagnostic.help = remedy.or(finding.diagnostic.help);
-            finding
-        }
+        (_, Some(link)) if is_own(link) => of_own_recursion(judge, function, link, method),
+        (_, Some(link)) => of_unsafe_pair(judge, link, method),
         (None, None) => return None,
     };
     (finding.site, finding.can_fuse) = (site.term.origin, method.is_some());
     Some(finding)
+}
+
+fn is_recursive_call(judge: Judge, function: &Function, term: &Expr) -> bool {
+    let annotation = |id: Global| judge.knowledge.annotation(id);
+    matches!(term.kind, Kind::Call(id, _) if id.module == function.id.module
+        && annotation(id)
+            .zip(annotation(function.id))
+            .is_some_and(|(callee, caller)| callee.shares_group_with(&caller)))
+}
+
+/// Whether `stage` calls a local function from within the `letrec` that defines it.
+fn is_local_recursion(function: &Function, stage: &Stage) -> bool {
+    let is_call = stage.function.is_none()
+        && stage.term.origin.0.is_some()
+        && matches!(stage.term.kind, Kind::Call(..));
+    let defines_it = |expr: &Expr| {
+        matches!(&expr.kind, Kind::LetRec(_, value, _)
+            if value.any(|part| part.origin == stage.term.origin))
+    };
+    is_call && function.body.any(defines_it)
+}
+
+fn of_unsafe_pair(judge: Judge, link: &Link, method: Option<Method>) -> Finding {
+    let obstacle = Obstacle::of(judge, link);
+    let severity = match link.verdict {
+        Verdict::UnsafeConsumer(Hazard::NonLinear) => Severity::Hint,
+        _ => Severity::Warning,
+    };
+    let message = format!(
+        "the {} of {} cannot be deforested: {}",
+        link.structure.name,
+        stage(&link.producer),
+        obstacle.consequence
+    );
+    let mut finding = Finding::new(obstacle.code, severity, link.producer.term.origin, message);
+    finding.related = obstacle.causes;
+    if severity == Severity::Warning {
+        let note = "this is about the optimisation; the program itself is not at fault";
+        finding.diagnostic.notes.push(note.to_owned());
+    }
+    if let Some((_, _, label)) = finding.related.first_mut()
+        && !obstacle.terms.is_empty()
+    {
+        *label += &format!(
+            ", so the terms grow: `{}`, ...",
+            obstacle.terms.join("`, `")
+        );
+    }
+    finding.diagnostic.help = match method {
+        Some(method) => Some(format!(
+            "\"Fuse here\" can still remove this {}, {}",
+            link.structure.name,
+            words::remedy(method, link)
+        )),
+        None => Some(obstacle.advice),
+    };
+    finding
+}
+
+fn of_own_recursion(
+    judge: Judge,
+    function: &Function,
+    link: &Link,
+    method: Option<Method>,
+) -> Finding {
+    let (producer, consumer) = (stage(&link.producer), stage(&link.consumer));
+    let structure = link.structure.name;
+    let what = match link.verdict {
+        _ if is_recursive_call(judge, function, &link.consumer.term) => {
+            format!("a new {structure} from {producer} is passed to {consumer}")
+        }
+        _ if link.is_inspected => {
+            format!("{consumer} takes apart a new {structure} from {producer}")
+        }
+        _ => format!("a new {structure} from {producer} is passed through {consumer}"),
+    };
+    let (severity, verdict) = match method {
+        Some(_) => (Severity::Information, "can be optimised"),
+        None => (Severity::Hint, "cannot be optimised by fusion"),
+    };
+    let mut finding = Finding::new(
+        Obstacle::code(link),
+        severity,
+        link.producer.term.origin,
+        format!("this recursion {verdict}: at each step, {what}"),
+    );
+    finding.diagnostic.help = Some(match method {
+        Some(method) => format!(
+            "\"Fuse here\" removes this {structure}, {}",
+            words::remedy(method, link)
+        ),
+        None => "nothing needs to change; the program itself is not at fault".to_owned(),
+    });
+    finding.is_own_recursion = true;
+    finding
 }
 
 fn not_treeless(site: &Site, method: Method) -> Option<Finding> {
@@ -206,144 +327,4 @@ fn not_treeless(site: &Site, method: Method) -> Option<Finding> {
     );
     finding.diagnostic.help = Some(format!("\"Fuse here\" removes it{how}"));
     Some(finding)
-}
-
-fn of_obstacle(judge: Judge, link: &Link) -> Finding {
-    let (producer, consumer, at) = (
-        stage(&link.producer),
-        stage(&link.consumer),
-        link.producer.term.origin,
-    );
-    let endless = format!("deforesting {consumer} with {producer} would not terminate");
-    match link.verdict {
-        Verdict::UnsafeProducer => {
-            let mut finding = Finding::new("unsafe-producer", Severity::Warning, at, endless);
-            if let Some(found) = link
-                .producer
-                .function
-                .and_then(|id| reasons(&judge.knowledge, id).obstruction)
-            {
-                finding.related.push((
-                    found.holder,
-                    found.consumer.origin,
-                    "this call consumes the recursive call, so each unfolding leaves one more"
-                        .to_owned(),
-                ));
-                finding.diagnostic.notes.push(growing(
-                    judge,
-                    found.growing_terms().map(|term| in_consumer(link, term)),
-                ));
-            }
-            finding.diagnostic.help = Some(format!(
-                "write {producer} so that no call takes its recursive call apart, or state a `!law` for {consumer}"
-            ));
-            finding
-        }
-        Verdict::UnsafeConsumer(hazard) => {
-            let (id, index) = owner_of_hazard(judge, link).unzip();
-            let (found, index) = (
-                id.map(|id| reasons(&judge.knowledge, id))
-                    .unwrap_or_default(),
-                index.unwrap_or_default(),
-            );
-            let parameter = id.map_or(format!("a parameter of {consumer}"), |id| {
-                format!("{} of {}", judge.parameter(id, index), quoted(id))
-            });
-            if hazard == Hazard::NonLinear {
-                let message = format!(
-                    "fusing {consumer} with {producer} would repeat work: {parameter} is used more than once"
-                );
-                let mut finding = Finding::new("non-linear-parameter", Severity::Hint, at, message);
-                let uses = id
-                    .zip(found.repeated.into_iter().nth(index).flatten())
-                    .into_iter()
-                    .flat_map(|(id, (_, uses))| uses.into_iter().map(move |at| (id, at)));
-                finding
-                    .related
-                    .extend(uses.map(|(id, at)| (id, at, "it is used here".to_owned())));
-                finding.diagnostic.help = Some(format!(
-                    "the {} is shared, so building it once is the cheaper way",
-                    link.structure.name
-                ));
-                return finding;
-            }
-            let is_unbounded = id
-                .and_then(|id| {
-                    Some(
-                        judge
-                            .knowledge
-                            .annotation(id)?
-                            .parameters
-                            .get(index)?
-                            .is_unbounded,
-                    )
-                })
-                .unwrap_or(true);
-            let message = if is_unbounded {
-                format!("{endless}: {parameter} grows")
-            } else {
-                format!(
-                    "deforestation cannot fuse {consumer} with {producer}: {parameter} accumulates"
-                )
-            };
-            let mut finding =
-                Finding::new("accumulating-parameter", Severity::Warning, at, message);
-            if let Some(growth) = found.growth.into_iter().nth(index).flatten() {
-                finding.related.push((
-                    growth.holder,
-                    growth.argument.origin,
-                    "each recursive call passes more than it was given".to_owned(),
-                ));
-                let later = growth.growing_terms(&link.producer.term);
-                let terms =
-                    std::iter::once(link.consumer.term.clone()).chain(later.iter().cloned());
-                finding
-                    .diagnostic
-                    .notes
-                    .extend((is_unbounded && !later.is_empty()).then(|| growing(judge, terms)));
-            }
-            finding
-        }
-        _ => {
-            let message = format!(
-                "deforestation cannot fuse {consumer} with {producer}, which builds its {} in an accumulator",
-                link.structure.name
-            );
-            Finding::new("accumulating-parameter", Severity::Warning, at, message)
-        }
-    }
-}
-
-/// The parameter to which the structure of `link` is passed on, and which is itself unsafe.
-fn owner_of_hazard(judge: Judge, link: &Link) -> Option<(Global, usize)> {
-    let next = |&(id, index): &(Global, usize)| {
-        let parameter = *judge.knowledge.annotation(id)?.parameters.get(index)?;
-        reasons(&judge.knowledge, id)
-            .passed_on
-            .get(index)
-            .copied()
-            .flatten()
-            .filter(|_| !parameter.is_accumulating && !parameter.is_repeated)
-    };
-    std::iter::successors(Some((link.consumer.function?, link.parameter)), next)
-        .take(8)
-        .last()
-}
-
-fn in_consumer(link: &Link, argument: Expr) -> Expr {
-    fn put(term: Expr, old: &Expr, new: &Expr) -> Expr {
-        if term == *old {
-            new.clone()
-        } else {
-            term.map_children(|child| put(child, old, new))
-        }
-    }
-    put(link.consumer.term.clone(), &link.producer.term, &argument)
-}
-
-fn growing(judge: Judge, terms: impl IntoIterator<Item = Expr>) -> String {
-    let lines = terms
-        .into_iter()
-        .map(|term| format!("\n  {}", judge.reader.term(&term)));
-    format!("the terms grow without end:{}", lines.collect::<String>())
 }

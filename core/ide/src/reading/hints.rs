@@ -1,15 +1,20 @@
 //! Fusion shown in the text: ⊕ and ⊖ on arguments, and their hover.
 
-use treeless_fusion::Link;
+use treeless_fusion::{Link, Verdict};
 use treeless_ir::Symbol;
 use treeless_semantics::Db;
 use treeless_syntax::{TextRange, TextSize};
 
 use crate::RichText;
 use crate::diagnostics::findings::findings;
+use crate::diagnostics::obstacles::Obstacle;
 use crate::file::File;
 use crate::fusion::{Pipeline, words};
 use crate::reading::verdicts::Judge;
+use crate::vocabulary::display_name;
+
+/// A longer term is cut short in a tooltip.
+const MOST_TERM_CHARACTERS: usize = 60;
 
 #[derive(Debug)]
 pub struct Hint {
@@ -19,9 +24,33 @@ pub struct Hint {
     pub tooltip: RichText,
 }
 
+/// The double annotation of one term.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Mark {
+    pub term: TextRange,
+    pub is_safe: bool,
+    /// The sign and the producer's name, which tells nested terms apart: `⊕ map`, `⊖ rev kept`.
+    pub label: String,
+    pub tooltip: RichText,
+}
+
+/// The bare signs of [`marks`], one for each place at which a term ends.
 pub fn hints(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Hint> {
+    let hint = |mark: Mark| Hint {
+        offset: mark.term.end(),
+        label: sign(mark.is_safe),
+        tooltip: mark.tooltip,
+    };
+    let mut hints: Vec<Hint> = marks(db, file, range).into_iter().map(hint).collect();
+    hints.dedup_by_key(|hint| hint.offset);
+    hints
+}
+
+/// For the terms that end in `range`, in the order of their ends, and the inner one first.
+pub fn marks(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Mark> {
     let file = File::new(db, file);
-    let mut hints = Vec::new();
+    let mut marks = Vec::new();
     for unit in file
         .outline
         .units
@@ -29,42 +58,60 @@ pub fn hints(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Hint> {
         .filter(|unit| file.unit_range(unit).intersect(range).is_some())
     {
         for pipeline in Pipeline::all_in(file, unit) {
-            for (link, argument) in pipeline
+            let shown = pipeline
                 .arguments()
-                .filter(|(_, argument)| range.contains_inclusive(argument.end()))
-            {
-                let (label, tooltip) = pipeline.describe(link);
-                hints.push(Hint {
-                    offset: argument.end(),
-                    label,
-                    tooltip,
-                });
-            }
+                .filter(|(_, term)| range.contains_inclusive(term.end()));
+            marks.extend(shown.map(|(link, term)| {
+                let (_, reason) = Judge::new(db, file.id).link(link);
+                Mark {
+                    term,
+                    is_safe: link.verdict == Verdict::Safe,
+                    label: label(link),
+                    tooltip: pipeline.describe(link, term, &reason),
+                }
+            }));
         }
     }
-    hints.sort_by_key(|hint| hint.offset);
-    hints.dedup_by_key(|hint| hint.offset);
-    hints
+    marks.sort_by_key(|mark| (mark.term.end(), mark.term.len()));
+    marks.dedup_by_key(|mark| mark.term);
+    marks
 }
 
-/// The double annotation of the call whose function is named at `name`.
+/// The double annotation of the call whose function is named at `name`. It stands below that
+/// function's own verdicts, and so does not repeat their terms of art.
 pub(crate) fn hover_on_call(file: File, name: TextRange) -> Option<RichText> {
     Pipeline::near(file, name).iter().find_map(|pipeline| {
-        let is_named = |link: &Link| {
-            link.producer
-                .function
-                .map_or(link.producer.name, crate::vocabulary::display_name)
-                == file.text(name)
-        };
-        let calls = pipeline
-            .arguments()
-            .filter(|(link, argument)| argument.contains_range(name) && is_named(link));
-        Some(
-            pipeline
-                .describe(calls.min_by_key(|(_, argument)| argument.len())?.0)
-                .1,
-        )
+        let calls = pipeline.arguments().filter(|(link, term)| {
+            term.contains_range(name) && producer_name(link) == file.text(name)
+        });
+        let (link, term) = calls.min_by_key(|(_, term)| term.len())?;
+        let reason = Judge::new(file.db, file.id).link_in_plain_words(link);
+        Some(pipeline.describe(link, term, &reason))
     })
+}
+
+fn sign(is_safe: bool) -> &'static str {
+    if is_safe { "⊕" } else { "⊖" }
+}
+
+fn producer_name(link: &Link) -> Symbol {
+    link.producer
+        .function
+        .map_or(link.producer.name, display_name)
+}
+
+fn label(link: &Link) -> String {
+    let (name, is_safe) = (producer_name(link), link.verdict == Verdict::Safe);
+    let name = match name.chars().next() {
+        None => String::new(),
+        Some(first) if first.is_alphabetic() || first == '_' => format!(" {name}"),
+        Some(_) => format!(" ({name})"),
+    };
+    format!(
+        "{}{name}{}",
+        sign(is_safe),
+        if is_safe { "" } else { " kept" }
+    )
 }
 
 impl Pipeline<'_> {
@@ -77,18 +124,40 @@ impl Pipeline<'_> {
         })
     }
 
-    fn describe(&self, link: &Link) -> (&'static str, RichText) {
-        let (sign, reason) = Judge::new(self.file.db, self.file.id).link(link);
-        let finding = findings(self.file.db, self.unit)
-            .iter()
-            .find(|finding| finding.site == self.site.term.origin);
-        let advice = match finding.filter(|finding| finding.can_fuse) {
-            Some(_) if sign == "⊕" => format!("\"Fuse here\" removes the {} of {}.", link.structure.name, words::stage(&link.producer)),
-            Some(_) => "\"Fuse here\" can still remove data from this pipeline.".to_owned(),
-            None => "No method removes data from this pipeline; \"Show derivation\" gives each one's reason.".to_owned(),
-        };
+    fn describe(&self, link: &Link, term: TextRange, reason: &str) -> RichText {
+        let is_safe = link.verdict == Verdict::Safe;
         let mut text = RichText::default();
-        text.verdict(sign, format!(" {reason}.")).paragraph(advice);
-        (sign, text)
+        let term = on_one_line(self.file.text(term));
+        text.verdict(sign(is_safe), format!(" marks `{term}`: {reason}."));
+        if !is_safe {
+            let terms = Obstacle::of(Judge::new(self.file.db, self.file.id), link).terms;
+            if !terms.is_empty() {
+                text.paragraph("Unfolding it would give ever larger terms:")
+                    .code(terms.join("\n"));
+            }
+        }
+        let can_fuse = findings(self.file.db, self.unit)
+            .iter()
+            .any(|finding| finding.site == self.site.term.origin && finding.can_fuse);
+        text.paragraph(match (can_fuse, is_safe) {
+            (true, true) => format!(
+                "\"Fuse here\" removes the {} of {}.",
+                link.structure.name,
+                words::stage(&link.producer)
+            ),
+            (true, false) => "\"Fuse here\" can still remove data from this pipeline.".to_owned(),
+            (false, _) => "No method removes data from this pipeline; \"Show derivation\" gives each one's reason.".to_owned(),
+        });
+        text
     }
+}
+
+fn on_one_line(text: &str) -> String {
+    let spaced = text
+        .lines()
+        .flat_map(|line| line.trim().chars().chain([' ']));
+    let mut line: String = spaced.take(MOST_TERM_CHARACTERS + 2).collect();
+    let is_cut = line.chars().count() > MOST_TERM_CHARACTERS + 1;
+    line.pop();
+    if is_cut { line + "…" } else { line }
 }

@@ -35,42 +35,40 @@ fn hover_gives_each_verdict_its_reason() {
     hover(
         "! Odd.\ndec $0f : list num # list num # list num -> list num;\nf([], acc, ys) <= acc <> ys <> ys;\nf(x :: xs, acc, ys) <= f(xs, x :: acc, ys) <> [x];",
         expect![[r#"
-        f : list num # list num # list num -> list num
+            f : list num # list num # list num -> list num
 
-        Odd.
+            Odd.
 
-        ---
+            ---
 
-        - unsafe producer: in `f`, `f(xs, x :: acc, ys) <> [x]` consumes the recursive call `f(xs, x :: acc, ys)`
-        - safe consumer in argument 1: linear and not accumulating
-        - unsafe consumer in `acc`: accumulating, since a recursive call passes `x :: acc`
-        - unsafe consumer in `ys`: not linear, since `ys` may be used more than once
-        - e-treeless: no safe producer lies in a safe consumer
+            - Takes apart the list that it is still building (unsafe producer): in `f`, `f(xs, x :: acc, ys) <> [x]` consumes the recursive call `f(xs, x :: acc, ys)`.
+            - Goes through argument 1 at most once (safe consumer).
+            - Needs `acc` and `ys` to be really built (unsafe consumer): a recursive call passes `x :: acc` for `acc`; `ys` may be used more than once.
+            - Has nothing inside to deforest (e-treeless).
 
-        These hold once an element that it uses twice gets a `let` (linearisation; Chin, 8.1)."#]],
+            For this, fusion first prepares a copy of it: an element that it uses twice gets a `let` (linearisation; Chin, 8.1)."#]],
     );
     hover(
         "uses lists, range;\nsum(1 $0.. 9);",
         expect![[r#"
-        .. : num # num -> list num
-        infix .. : 4
+            .. : num # num -> list num
+            infix .. : 4
 
-        The numbers from the left one up to the right one, inclusive.
+            The numbers from the left one up to the right one, inclusive.
 
-        From the module `range`.
+            From the module `range`.
 
-        ---
+            ---
 
-        - safe producer: no recursive call is consumed by another call
-        - unsafe consumer in `i`: accumulating, since a recursive call passes `i + 1`
-        - unsafe consumer in `n`: not linear, since `n` may be used more than once
-        - e-treeless: no safe producer lies in a safe consumer
+            - Builds its list without taking any of it apart again (safe producer).
+            - Takes no structure apart (safe consumer).
+            - Has nothing inside to deforest (e-treeless).
 
-        ---
+            ---
 
-        ⊕ `..` is a safe producer, and `sum` is a safe consumer of its list.
+            ⊕ marks `1 .. 9`: the list of `..` need not be built, since `sum` can use each part as it is made.
 
-        "Fuse here" removes the list of `..`."#]],
+            "Fuse here" removes the list of `..`."#]],
     );
     hover("lambda x => $0x + 1;", expect!["x : num"]);
 }
@@ -80,15 +78,15 @@ fn hover_names_the_improvement_that_makes_a_function_safe() {
     hover(
         "dec $0f : list num -> list num;\nf [] <= [];\nf(x :: xs) <= (x * x) :: f xs;",
         expect![[r#"
-        f : list num -> list num
+            f : list num -> list num
 
-        ---
+            ---
 
-        - safe producer: no recursive call is consumed by another call
-        - safe consumer in argument 1: linear and not accumulating
-        - e-treeless: no safe producer lies in a safe consumer
+            - Builds its list without taking any of it apart again (safe producer).
+            - Goes through its argument at most once (safe consumer).
+            - Has nothing inside to deforest (e-treeless).
 
-        These hold once an element that it uses twice gets a `let` (linearisation; Chin, 8.1)."#]],
+            For this, fusion first prepares a copy of it: an element that it uses twice gets a `let` (linearisation; Chin, 8.1)."#]],
     );
 }
 

@@ -1,6 +1,7 @@
 //! Tests of fusion and of the editor's features, on small programs.
 #![cfg(test)]
 
+mod correct_programs;
 mod diagnostics;
 mod evaluation;
 mod features;
