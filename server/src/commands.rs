@@ -7,6 +7,7 @@ mod fmt;
 mod fuse;
 mod lsp;
 mod run;
+mod why;
 
 use clap::{Parser, Subcommand};
 
@@ -19,6 +20,7 @@ Examples:
   treeless fuse sums.hop --diff     Show what fusion would change
   treeless fuse sums.hop --write    Change it
   treeless explain sums.hop         Say why each pipeline fuses, or does not
+  treeless why missing-case         Explain the code of a diagnostic
 
 Exit status: 0 for success, 1 for errors in the program, 2 for a wrong call or an unreadable file.";
 
@@ -35,6 +37,7 @@ enum Command {
     Run(run::Arguments),
     Fuse(fuse::Arguments),
     Explain(explain::Arguments),
+    Why(why::Arguments),
     Fmt(fmt::Arguments),
     Lsp(lsp::Arguments),
     Completions(completions::Arguments),
@@ -50,6 +53,7 @@ impl Arguments {
             Command::Run(arguments) => arguments.run(),
             Command::Fuse(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
+            Command::Why(arguments) => arguments.run(),
             Command::Fmt(arguments) => arguments.run(),
             Command::Lsp(arguments) => arguments.run(),
             Command::Completions(arguments) => arguments.run(),

@@ -1,7 +1,9 @@
 //! The `treeless` binary: a language server for Hope, and a command line onto the same core. It is
 //! the only crate that does I/O or knows LSP.
 
+mod cache;
 mod commands;
+mod explanations;
 mod failure;
 mod files;
 mod lines;

@@ -6,6 +6,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode};
 use treeless_ide::{Edit, RichText, Symbol};
 
 use super::snapshot::Snapshot;
+use crate::explanations;
 use crate::lines::Lines;
 
 /// Converts locations in many files, and indexes each file once.
@@ -60,6 +61,20 @@ pub fn markup(snapshot: &Snapshot, formats: &str, text: &RichText) -> MarkupCont
             value: text.to_plain_text(),
         },
     }
+}
+
+/// The link from a code to its explanation, for a client that shows one.
+pub fn code_description(snapshot: &Snapshot, code: &str) -> Option<CodeDescription> {
+    let is_shown = snapshot.has("/textDocument/publishDiagnostics/codeDescriptionSupport");
+    let href = explanations::of(code).filter(|_| is_shown)?.link()?.clone();
+    Some(CodeDescription { href })
+}
+
+/// What is unused is shown faded.
+pub fn tags(diagnostic: &treeless_ide::Diagnostic) -> Option<Vec<DiagnosticTag>> {
+    diagnostic
+        .marks_unused_code()
+        .then(|| vec![DiagnosticTag::UNNECESSARY])
 }
 
 pub fn text_edits(lines: &Lines, edits: &[Edit]) -> Vec<TextEdit> {

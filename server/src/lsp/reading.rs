@@ -1,4 +1,4 @@
-//! The requests that help to read a file: hover, colours, folds and selections.
+//! The requests that help to read a file: hover, ⊕ and ⊖, colours, folds and selections.
 
 use lsp_types::*;
 use tower_lsp::jsonrpc::Result;
@@ -42,6 +42,27 @@ pub fn hover(snapshot: &Snapshot, params: &HoverParams) -> Result<Option<Hover>>
         contents: HoverContents::Markup(convert::markup(snapshot, HOVER_FORMATS, &text)),
         range: Some(lines.range(range)),
     }))
+}
+
+/// The `data` of each has the range of the term that it marks.
+pub fn inlay_hints(
+    snapshot: &Snapshot,
+    params: &InlayHintParams,
+) -> Result<Option<Vec<InlayHint>>> {
+    let (file, lines) = snapshot.document(&params.text_document);
+    let marks = (snapshot.context.settings.shows_hints)
+        .then(|| treeless_ide::marks(&snapshot.db, file, lines.text_range(params.range)));
+    let convert = |mark: treeless_ide::Mark| InlayHint {
+        position: lines.position(mark.term.end()),
+        kind: None,
+        text_edits: None,
+        tooltip: Some(convert::markup(snapshot, HOVER_FORMATS, &mark.tooltip).into()),
+        padding_left: Some(true),
+        padding_right: None,
+        data: Some(serde_json::json!({ "range": lines.range(mark.term) })),
+        label: mark.label.into(),
+    };
+    Ok(Some(marks.into_iter().flatten().map(convert).collect()))
 }
 
 pub fn all_tokens(

@@ -1,0 +1,36 @@
+//! Copies, in the user's cache, of texts that are in the binary. An editor can open only files.
+
+use std::hash::{BuildHasher, Hash};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Named for its `contents`, so that two versions of Treeless never share a copy.
+pub fn folder(name: &str, contents: impl Hash) -> PathBuf {
+    let variable = |name| {
+        std::env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    let cache = variable("XDG_CACHE_HOME")
+        .or_else(|| variable("LOCALAPPDATA"))
+        .or_else(|| Some(variable("HOME")?.join(".cache")));
+    let hash = rustc_hash::FxBuildHasher.hash_one(contents) as u32;
+    cache
+        .unwrap_or_else(std::env::temp_dir)
+        .join("treeless")
+        .join(format!("{name}-{hash:08x}"))
+}
+
+/// Writes a read-only file, unless it is there already.
+pub fn keep(path: &Path, text: &str) -> io::Result<()> {
+    let Some(folder) = path.parent().filter(|_| !path.exists()) else {
+        return Ok(());
+    };
+    std::fs::create_dir_all(folder)?;
+    let file = tempfile::NamedTempFile::new_in(folder)?;
+    std::fs::write(&file, text)?;
+    let mut permissions = file.as_file().metadata()?.permissions();
+    permissions.set_readonly(true);
+    file.as_file().set_permissions(permissions)?;
+    Ok(file.persist(path).map(drop)?)
+}
