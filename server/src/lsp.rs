@@ -11,7 +11,9 @@ mod frames;
 mod fusion;
 mod handlers;
 mod navigation;
+mod progress;
 mod reading;
+mod running;
 mod settings;
 mod snapshot;
 mod state;
@@ -40,6 +42,7 @@ pub async fn serve() -> bool {
         state: Arc::default(),
     })
     .custom_method("treeless/preview", Server::preview)
+    .custom_method("treeless/run", Server::run_expressions)
     .custom_method("treeless/derivation", Server::derivation)
     .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)
     .finish();

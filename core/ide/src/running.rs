@@ -1,5 +1,10 @@
-//! Running a file's expressions.
+//! Running a file's expressions, and those typed at a prompt.
 
+mod draft;
+mod passage;
 mod run;
+mod session;
 
-pub use run::{Console, Statistics, run, run_one};
+pub use passage::Passage;
+pub use run::{Console, Evaluation, Statistics, expressions, run, run_one, run_sealed};
+pub use session::{Remark, Session};

@@ -167,7 +167,7 @@ impl LanguageServer for Server {
     }
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
-        self.with_progress("Fusing", None, move |snapshot, progress| {
+        self.with_progress("Fusing", None, None, move |snapshot, progress| {
             actions::resolve(snapshot, &action, progress)
         })
         .await

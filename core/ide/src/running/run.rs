@@ -5,18 +5,19 @@ use std::collections::BTreeMap;
 use treeless_eval::{Cost, Failure, Infix, Limits, Machine, Sealed, World};
 use treeless_ir::{Expr, Global, Symbol};
 use treeless_semantics::{Db, Unit, UnitKind};
-use treeless_syntax::{Associativity, TextSize};
+use treeless_syntax::{Associativity, TextRange, TextSize};
 
 use crate::file::{File, locate};
 use crate::vocabulary::display_name;
-use crate::{Diagnostic, Severity};
+use crate::{Diagnostic, Severity, errors};
 
 /// For what the server runs on a user's behalf.
 const EDITOR_LIMITS: Limits = Limits {
     fuel: 200_000_000,
     memory: 256 << 20,
 };
-const MOST_EDITOR_BYTES: usize = 4_000;
+const MOST_OUTPUT_BYTES: usize = 1 << 20;
+const MOST_MESSAGE_BYTES: usize = 4_000;
 
 /// Where the results of a run go.
 pub trait Console {
@@ -30,6 +31,19 @@ pub trait Console {
 pub struct Statistics {
     pub cost: Cost,
     pub by_constructor: BTreeMap<Symbol, u64>,
+}
+
+/// What came of one expression.
+#[derive(Debug)]
+pub struct Evaluation {
+    pub range: TextRange,
+    /// As [`run`] prints it, up to any error.
+    pub output: String,
+    /// Whether it was stopped for printing too much.
+    pub is_cut: bool,
+    /// Why it failed, or could not start.
+    pub error: Option<Diagnostic>,
+    pub cost: Cost,
 }
 
 /// Runs each expression that has no error, until the console takes no more.
@@ -56,33 +70,87 @@ pub fn run(
     })
 }
 
-/// What the expression at `offset` prints, or why it fails, and its cost. It can read nothing.
+/// Where each top-level expression starts, with an error or without.
+pub fn expressions(db: &dyn Db, file: Symbol) -> Vec<TextSize> {
+    let file = File::new(db, file);
+    let units = file.outline.units.iter().filter(|unit| is_expression(unit));
+    units.map(|unit| file.unit_range(unit).start()).collect()
+}
+
+/// Runs the expression at `offset` within the editor's limits. It can read nothing.
+pub fn run_sealed(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Evaluation> {
+    let file = File::new(db, file);
+    let unit = file
+        .unit_around(offset)
+        .filter(|unit| is_expression(unit))?;
+    Some(sealed(file, unit, MOST_OUTPUT_BYTES))
+}
+
+/// The start of what the expression at `offset` prints, or why it fails, and its cost. It can read
+/// nothing.
 pub fn run_one(
     db: &dyn Db,
     file: Symbol,
     offset: TextSize,
 ) -> Option<(Result<String, String>, Cost)> {
     let file = File::new(db, file);
-    let unit = file.unit_around(offset).filter(|unit| {
-        matches!(unit.kind, UnitKind::Expression | UnitKind::Write)
-            && file.checked(unit).function.is_some()
-    })?;
+    let unit = file
+        .unit_around(offset)
+        .filter(|unit| is_expression(unit) && file.checked(unit).function.is_some())?;
+    let evaluation = sealed(file, unit, MOST_MESSAGE_BYTES);
+    let output = &evaluation.output;
+    let text = output.strip_prefix(">> ").unwrap_or(output).trim_end();
+    let result = match evaluation.error {
+        Some(error) => Err(error.message),
+        None if evaluation.is_cut => Ok(format!("{text} …")),
+        None => Ok(text.to_owned()),
+    };
+    Some((result, evaluation.cost))
+}
+
+fn is_expression(unit: &Unit) -> bool {
+    matches!(unit.kind, UnitKind::Expression | UnitKind::Write)
+}
+
+fn sealed(file: File, unit: &Unit, most_bytes: usize) -> Evaluation {
     let mut output = String::new();
     let mut collect = |text: &str| {
         output += text;
-        output.len() < MOST_EDITOR_BYTES
+        output.len() <= most_bytes
     };
     let (outcome, cost) = with_machine(file, &Sealed, EDITOR_LIMITS, |machine| {
         (evaluate(file, unit, machine, &mut collect), machine.cost())
     });
-    output.truncate(output.floor_char_boundary(MOST_EDITOR_BYTES));
-    let text = output.strip_prefix(">> ").unwrap_or(&output).trim_end();
-    let result = match outcome {
-        Ok(()) => Ok(text.to_owned()),
-        Err(Failure::Closed) => Ok(format!("{text} …")),
-        Err(failure) => Err(describe(file, unit, failure, EDITOR_LIMITS).message),
+    output.truncate(output.floor_char_boundary(most_bytes));
+    let is_cut = outcome == Err(Failure::Closed);
+    let error = match outcome {
+        Ok(()) if file.checked(unit).function.is_none() => Some(why_faulty(file, unit)),
+        Ok(()) | Err(Failure::Closed) => None,
+        Err(failure) => Some(describe(file, unit, failure, EDITOR_LIMITS)),
     };
-    Some((result, cost))
+    Evaluation {
+        range: file.unit_range(unit),
+        output,
+        is_cut,
+        error,
+        cost,
+    }
+}
+
+/// The first error in a unit that cannot run. It has none if the fault is in a `dec` that it needs.
+pub(super) fn why_faulty(file: File, unit: &Unit) -> Diagnostic {
+    let items = unit.declaration.map(|(item, _)| item).into_iter();
+    let items: Vec<u32> = items.chain(unit.items.iter().copied()).collect();
+    let is_own = |error: &Diagnostic| {
+        let item = file.item_at(error.range.start());
+        error.severity == Severity::Error && item.is_some_and(|item| items.contains(&item))
+    };
+    let own = errors(file.db, file.id).into_iter().find(is_own);
+    own.unwrap_or_else(|| {
+        let message = "this needs a declaration that has an error";
+        let range = file.unit_range(unit);
+        Diagnostic::new("run-time-error", Severity::Error, range, message)
+    })
 }
 
 pub(super) fn with_machine<T>(
@@ -111,7 +179,7 @@ pub(super) fn evaluate(
     let call = Expr::call(unit.id, Vec::new());
     match (
         unit.kind,
-        matches!(unit.kind, UnitKind::Expression | UnitKind::Write)
+        is_expression(unit)
             .then(|| file.checked(unit).function.as_ref())
             .flatten(),
     ) {
@@ -159,10 +227,17 @@ pub(super) fn describe(file: File, unit: &Unit, failure: Failure, limits: Limits
                     diagnostic.with_related(place, "it fails here")
                 })
         }
-        Failure::Faulty(id) => error(
-            "run-time-error",
-            format!("this needs {}, which has an error", quoted(id)),
-        ),
+        Failure::Faulty(id) => {
+            let message = format!("this needs {}, which has an error", quoted(id));
+            let (diagnostic, home) = (
+                error("run-time-error", message),
+                File::new(file.db, id.module),
+            );
+            match home.outline.unit(id.name).map(|own| why_faulty(home, own)) {
+                Some(fault) => diagnostic.with_related(home.location(fault.range), fault.message),
+                None => diagnostic,
+            }
+        }
         Failure::OutOfFuel | Failure::Closed => error(
             "limit",
             format!("this was stopped at the limit of {} steps", limits.fuel),
