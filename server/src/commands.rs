@@ -6,6 +6,7 @@ mod explain;
 mod fmt;
 mod fuse;
 mod lsp;
+mod repl;
 mod run;
 mod why;
 
@@ -17,6 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   treeless check .                  Report on every Hope file below this folder
   treeless run sums.hop --stats     Evaluate a file, and count its costs
+  treeless repl sums.hop            Try its functions at a prompt
   treeless fuse sums.hop --diff     Show what fusion would change
   treeless fuse sums.hop --write    Change it
   treeless explain sums.hop         Say why each pipeline fuses, or does not
@@ -35,6 +37,7 @@ pub struct Arguments {
 enum Command {
     Check(check::Arguments),
     Run(run::Arguments),
+    Repl(repl::Arguments),
     Fuse(fuse::Arguments),
     Explain(explain::Arguments),
     Why(why::Arguments),
@@ -45,12 +48,16 @@ enum Command {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        if matches!(self.command, Command::Lsp(_) | Command::Run(_)) {
+        if matches!(
+            self.command,
+            Command::Lsp(_) | Command::Run(_) | Command::Repl(_)
+        ) {
             crate::memory::use_small_pages();
         }
         match self.command {
             Command::Check(arguments) => arguments.run(),
             Command::Run(arguments) => arguments.run(),
+            Command::Repl(arguments) => arguments.run(),
             Command::Fuse(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
             Command::Why(arguments) => arguments.run(),
