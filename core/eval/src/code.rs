@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use treeless_ir::{Con, Function, Global, Origin, Primitive, Shape};
 
+use crate::Account;
 use crate::value::Value;
 
 /// A slot of the current frame.
@@ -165,6 +166,11 @@ pub(crate) enum Instruction {
         is_call: bool,
     },
     StartCounting,
+    /// Puts what the instruction before it has allocated on an account of the ledger.
+    Charge {
+        account: u32,
+        cells: u32,
+    },
 
     /// The whole of a block that returns a half of the pair in register 0.
     Select {
@@ -228,8 +234,9 @@ pub(crate) struct Code {
     pub largest_frame: usize,
 
     pub entries: Vec<u32>,
-    pub functions: Vec<Global>,
-    function_numbers: FxHashMap<Global, u32>,
+    /// Each with the account that it is called on, if there is a ledger.
+    pub functions: Vec<(Global, Option<Account>)>,
+    function_numbers: FxHashMap<(Global, Option<Account>), u32>,
     pub sources: FxHashMap<Global, Option<Arc<Function>>>,
 
     /// Those of one type are consecutive, and in order.
@@ -276,7 +283,7 @@ impl Code {
                 shapes: Vec::new(),
             });
         }
-        code.function(nobody);
+        code.function(nobody, None);
         code.entries[FORCE_TEXT as usize] = entry::FORCE_TEXT;
         for con in [
             Con::bool(false),
@@ -317,12 +324,15 @@ impl Code {
         &self.blocks[self.blocks.partition_point(|block| block.end <= position)]
     }
 
-    pub fn function(&mut self, id: Global) -> u32 {
-        *self.function_numbers.entry(id).or_insert_with(|| {
-            self.functions.push(id);
-            self.entries.push(entry::UNCOMPILED);
-            self.functions.len() as u32 - 1
-        })
+    pub fn function(&mut self, id: Global, account: Option<Account>) -> u32 {
+        *self
+            .function_numbers
+            .entry((id, account))
+            .or_insert_with(|| {
+                self.functions.push((id, account));
+                self.entries.push(entry::UNCOMPILED);
+                self.functions.len() as u32 - 1
+            })
     }
 
     pub fn constructor(&mut self, con: &Con) -> u32 {

@@ -5,8 +5,24 @@ use crate::execute::Frame;
 use crate::machine::Machine;
 use crate::value::Value;
 
-/// The least room, in words, between two collections. It fits in a processor's cache.
-pub(crate) const LEAST_ROOM: usize = 1 << 15;
+/// How often the machine collects.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    Quick,
+    /// Whenever what is live may have grown by half.
+    Watchful,
+}
+
+impl Pace {
+    /// In words, between two collections.
+    pub fn least_room(self) -> usize {
+        match self {
+            // It fits in a processor's cache.
+            Pace::Quick => 1 << 15,
+            Pace::Watchful => 1 << 7,
+        }
+    }
+}
 
 struct Copier<'a> {
     old: &'a mut [Value],
@@ -52,8 +68,16 @@ impl Machine<'_> {
         }
         self.spare = std::mem::replace(&mut self.heap, new);
         let work = self.heap.len() + self.base;
-        let most = (self.limits.memory / size_of::<Value>() / 8).max(LEAST_ROOM);
-        self.next_collection = self.heap.len() + (2 * work).clamp(LEAST_ROOM, most);
+        let least = self.pace.least_room();
+        let most = (self.limits.memory / size_of::<Value>() / 8).max(least);
+        let room = match self.pace {
+            Pace::Quick => 2 * work,
+            Pace::Watchful => work / 2,
+        };
+        self.next_collection = self.heap.len() + room.clamp(least, most);
+        self.peak = self
+            .peak
+            .max(size_of_val(self.heap.as_slice()) + self.stack_bytes());
     }
 }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use treeless_ir::{Expr, Function, Global, Kind, Origin, Primitive, Program, Shape, Var};
 
 use crate::code::{Block, Code, FORCE_TEXT, Instruction, Operands, Register, known};
+use crate::ledger::{Account, Ledger};
 use crate::value::Value;
 use captures::Captures;
 
@@ -29,6 +30,8 @@ struct Nested<'a> {
 struct Compiler<'a> {
     code: &'a mut Code,
     program: &'a dyn Program,
+    /// The function, and the account that it is called on.
+    books: Option<(&'a mut Ledger, Global, Option<Account>)>,
     captures: Captures,
     registers: FxHashMap<Var, Register>,
     top: Register,
@@ -39,9 +42,16 @@ struct Compiler<'a> {
 }
 
 /// Returns the entry.
-pub(crate) fn function(code: &mut Code, program: &dyn Program, function: &Function) -> u32 {
+pub(crate) fn function(
+    code: &mut Code,
+    program: &dyn Program,
+    function: &Function,
+    ledger: Option<&mut Ledger>,
+    account: Option<Account>,
+) -> u32 {
     let entry = code.next();
     let mut compiler = Compiler::new(code, program);
+    compiler.books = ledger.map(|ledger| (ledger, function.id, account));
     compiler.start(&function.parameters, Origin::default());
     compiler.subject = ((0..compiler.top).collect(), true);
     compiler.evaluate(&function.body, Goal::Return);
@@ -75,6 +85,7 @@ impl<'a> Compiler<'a> {
         Compiler {
             code,
             program,
+            books: None,
             captures: Captures::default(),
             registers: FxHashMap::default(),
             top: 0,
@@ -195,8 +206,10 @@ impl<'a> Compiler<'a> {
         let registers = std::iter::zip(registers, arguments)
             .map(|(register, argument)| register.unwrap_or_else(|| self.delayed(argument)));
         let registers: Vec<Register> = registers.collect();
+        let books = self.books.as_ref().zip(self.payer());
+        let account = books.and_then(|((ledger, ..), payer)| ledger.for_callee(id, payer));
         let (function, arguments, top) = (
-            self.code.function(id),
+            self.code.function(id, account),
             self.code.add_operands(&registers),
             self.top,
         );
@@ -474,8 +487,25 @@ impl<'a> Compiler<'a> {
     }
 
     fn emit(&mut self, instruction: Instruction) -> u32 {
+        let position = self.code.next();
         self.code.push(instruction, self.top, self.origin);
-        self.code.next() - 1
+        if let Some(payer) = self.payer()
+            && let Some((ledger, ..)) = &mut self.books
+            && let Some(cells) = instruction.cells()
+        {
+            let account = ledger.number(payer);
+            self.code.push(
+                Instruction::Charge { account, cells },
+                self.top,
+                self.origin,
+            );
+        }
+        position
+    }
+
+    fn payer(&self) -> Option<Account> {
+        let (ledger, function, given) = self.books.as_ref()?;
+        ledger.payer(*function, self.origin, *given)
     }
 
     /// Makes the instruction at `position` lead to the next one to be emitted.
@@ -493,6 +523,16 @@ impl<'a> Compiler<'a> {
 }
 
 impl Instruction {
+    /// The cells that it is sure to build, if it may allocate at all.
+    fn cells(self) -> Option<u32> {
+        use Instruction::*;
+        match self {
+            Cell2 { .. } | Cell { .. } => Some(1),
+            Thunk { .. } | Function { .. } | Half { .. } | Primitive { .. } => Some(0),
+            _ => None,
+        }
+    }
+
     pub(crate) fn jump_mut(&mut self) -> Option<&mut u32> {
         use Instruction::*;
         match self {

@@ -352,6 +352,11 @@ impl Machine<'_> {
                 TailApply { function, argument } => apply!(force!(function), slot!(argument)),
                 Return { value } => give!(force!(value)),
 
+                Charge { account, cells } => {
+                    if let Some(ledger) = &mut self.ledger {
+                        ledger.charge(account, cells.into(), self.closures);
+                    }
+                }
                 Select { side } => {
                     slot!(0) = heap[force!(0).address() + side as usize];
                     enter!(entry::FORCE);

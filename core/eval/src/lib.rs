@@ -13,6 +13,7 @@ mod code;
 mod collect;
 mod compile;
 mod execute;
+mod ledger;
 mod liveness;
 mod machine;
 mod numbers;
@@ -21,6 +22,7 @@ mod primitives;
 mod show;
 mod value;
 
+pub use ledger::{Account, Place};
 pub use machine::{Cost, Failure, Limits, Machine, Sealed, World};
 pub use numbers::show_number;
 pub use observe::Observation;

@@ -88,7 +88,7 @@ fn live_at(code: &Code, position: u32) -> Vec<Register> {
             } => (Some(fields..fields + arity), vec![value]),
             Branch { left, right, .. } => (Some(0..0), vec![left, right]),
             Primitive { to, argument, .. } => (one(to), argument.into_iter().collect()),
-            StartCounting => (Some(0..0), vec![]),
+            StartCounting | Charge { .. } => (Some(0..0), vec![]),
             TailCall {
                 arguments: operands,
                 ..

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 
 use treeless_ir::{Expr, Global, Origin, Program, Symbol, Var};
 
-use crate::code::{Code, Instruction, entry};
-use crate::collect::LEAST_ROOM;
+use crate::code::{Code, Instruction, entry, known};
+use crate::collect::Pace;
 use crate::execute::{Frame, Pause};
+use crate::ledger::Ledger;
 use crate::liveness::Liveness;
 use crate::numbers::show_number;
 use crate::value::{MAX_ADDRESS, MAX_INDEX, Value};
@@ -97,6 +98,10 @@ pub struct Machine<'a> {
     pub(crate) steps: u64,
     pub(crate) cells: Vec<u64>,
     pub(crate) closures: u64,
+    pub(crate) ledger: Option<Ledger>,
+    pub(crate) pace: Pace,
+    /// The most bytes of live heap and stack that a collection has found.
+    pub(crate) peak: usize,
     /// The steps at which the current expression started.
     start: u64,
     pub(crate) next_check: u64,
@@ -139,6 +144,9 @@ impl<'a> Machine<'a> {
             steps: 0,
             cells: Vec::new(),
             closures: 0,
+            ledger: None,
+            pace: Pace::Quick,
+            peak: 0,
             start: 0,
             next_check: 0,
             next_collection: 0,
@@ -151,6 +159,20 @@ impl<'a> Machine<'a> {
             fixities: Some(fixities),
             ..self
         }
+    }
+
+    /// Has it collect so often that [`Machine::peak`] is within a third of the truth, however small.
+    pub fn watching_peak(self) -> Machine<'a> {
+        Machine {
+            pace: Pace::Watchful,
+            ..self
+        }
+    }
+
+    /// The most bytes of live heap and stack, over all that has been evaluated. It is sampled at
+    /// points that depend on the program alone.
+    pub fn peak(&self) -> usize {
+        self.peak
     }
 
     /// The cost of all that has been evaluated.
@@ -174,7 +196,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(crate) fn reset_cost(&mut self) {
-        (self.steps, self.closures, self.start) = (0, 0, 0);
+        (self.steps, self.closures, self.start, self.peak) = (0, 0, 0, 0);
         self.cells.fill(0);
         self.next_check = self.limits.fuel.min(STEPS_PER_CHECK);
     }
@@ -186,7 +208,10 @@ impl<'a> Machine<'a> {
         self.heap.clear();
         self.heap
             .extend([Value::number(0.0), Value::header(entry, 0)]);
-        (self.start, self.next_check, self.next_collection) = (self.steps, self.steps, LEAST_ROOM);
+        (self.start, self.next_check, self.next_collection) =
+            (self.steps, self.steps, self.pace.least_room());
+        // The stack is sampled as it grows.
+        self.stack.clear();
         Value::thunk(1)
     }
 
@@ -239,7 +264,7 @@ impl<'a> Machine<'a> {
     }
 
     fn compile(&mut self, number: u32) -> Result<(), Failure> {
-        let id = self.code.functions[number as usize];
+        let (id, account) = self.code.functions[number as usize];
         let function = self
             .code
             .sources
@@ -247,8 +272,13 @@ impl<'a> Machine<'a> {
             .cloned()
             .flatten()
             .ok_or(Failure::Faulty(id))?;
-        self.code.entries[number as usize] =
-            compile::function(&mut self.code, self.program, &function);
+        self.code.entries[number as usize] = compile::function(
+            &mut self.code,
+            self.program,
+            &function,
+            self.ledger.as_mut(),
+            account,
+        );
         if self.code.constructors.len().max(self.code.largest_frame) > MAX_INDEX as usize {
             self.code.entries[number as usize] = entry::UNCOMPILED;
             return Err(Failure::OutOfMemory);
@@ -266,9 +296,11 @@ impl<'a> Machine<'a> {
             self.next_check = self.steps + left.min(STEPS_PER_CHECK);
             self.poll();
         }
-        if self.heap.len() >= self.next_collection {
+        let is_deeper = self.stack.len() < self.stack_needed();
+        if self.heap.len() >= self.next_collection || (is_deeper && self.pace == Pace::Watchful) {
             self.collect();
         }
+        self.peak = self.peak.max(self.stack_bytes());
         self.make_room();
         // A collection needs the heap twice over.
         let words = 2 * self.next_collection.max(self.heap.len()) + self.base;
@@ -279,11 +311,22 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    pub(crate) fn stack_bytes(&self) -> usize {
+        self.base * size_of::<Value>() + self.frames.len() * size_of::<Frame>()
+    }
+
+    fn stack_needed(&self) -> usize {
+        self.base + 2 * self.code.largest_frame + 3
+    }
+
     fn make_room(&mut self) {
-        let needed = self.base + 2 * self.code.largest_frame + 3;
+        let needed = self.stack_needed();
         if self.stack.len() < needed {
-            self.stack
-                .resize(needed + needed.clamp(1 << 8, 1 << 16), Value::number(0.0));
+            let more = match self.pace {
+                Pace::Quick => needed.clamp(1 << 8, 1 << 16),
+                Pace::Watchful => self.base / 2 + 32,
+            };
+            self.stack.resize(needed + more, Value::number(0.0));
         }
         self.cells.resize(self.code.constructors.len(), 0);
     }
@@ -297,8 +340,21 @@ impl<'a> Machine<'a> {
                 to,
                 argument,
             } => {
-                self.stack[base + to as usize] =
-                    self.primitive(primitive, argument.map_or(Value::number(0.0), slot))?;
+                let (argument, cells) = (
+                    argument.map_or(Value::number(0.0), slot),
+                    self.cells[known::CONS as usize],
+                );
+                self.stack[base + to as usize] = self.primitive(primitive, argument)?;
+                if let (Some(ledger), Instruction::Charge { account, .. }) = (
+                    &mut self.ledger,
+                    self.code.instructions[self.position as usize + 1],
+                ) {
+                    ledger.charge(
+                        account,
+                        self.cells[known::CONS as usize] - cells,
+                        self.closures,
+                    );
+                }
                 (self.position, self.steps) = (self.position + 1, self.steps + 1);
                 return Ok(());
             }

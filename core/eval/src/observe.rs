@@ -12,6 +12,10 @@ pub struct Observation {
     pub is_finished: bool,
     /// Without the building of the inputs.
     pub cost: Cost,
+    /// See [`Machine::peak`].
+    pub peak: usize,
+    /// The cost up to the outermost constructor.
+    pub first_cost: Cost,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +34,7 @@ impl Machine<'_> {
         self.reset_cost();
         let whole = self.load(inputs, body);
         self.held.push(whole);
-        let (mut parts, mut is_finished) = (Vec::new(), true);
+        let (mut parts, mut is_finished, mut first_cost) = (Vec::new(), true, None);
         while let Some(value) = self.held.get(parts.len()).filter(|_| parts.len() < most) {
             parts.push(match self.force(*value) {
                 Ok(value) if value.is_number() => Part::Number(Number(value.as_number())),
@@ -48,8 +52,11 @@ impl Machine<'_> {
                     break;
                 }
             });
+            first_cost.get_or_insert_with(|| self.cost());
         }
         Observation {
+            peak: self.peak(),
+            first_cost: first_cost.unwrap_or(self.cost()),
             parts,
             is_finished,
             cost: self.cost(),
