@@ -52,13 +52,7 @@ impl Facts for Knowledge<'_> {
 
 /// The key of a query about a whole module.
 pub(crate) fn module_key(db: &dyn Db, module: Symbol) -> Key<'_> {
-    Key::new(
-        db,
-        Global {
-            module,
-            name: no_name(),
-        },
-    )
+    Key::new(db, Global::declared(module, no_name()))
 }
 
 #[salsa::tracked]

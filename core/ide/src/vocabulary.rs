@@ -52,20 +52,14 @@ impl ForReading<'_> {
     fn role(&self, name: Symbol) -> (Option<Fixity>, bool) {
         *role_of_name(
             self.db,
-            Key::new(
-                self.db,
-                Global {
-                    module: self.module,
-                    name,
-                },
-            ),
+            Key::new(self.db, Global::declared(self.module, name)),
         )
     }
 }
 
 #[salsa::tracked]
 fn role_of_name<'db>(db: &'db dyn Db, key: Key<'db>) -> (Option<Fixity>, bool) {
-    let Global { module, name } = key.id(db);
+    let Global { module, name, .. } = key.id(db);
     let scope = outline(db, module).last_scope();
     (scope.fixity(name), scope.is_constructor(name))
 }

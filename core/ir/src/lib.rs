@@ -25,7 +25,7 @@ pub use data::{Con, Constructor, DataType, Shape};
 pub use equations::equations_of;
 pub use expr::{Arm, Expr, Kind, Number, Origin, Test};
 pub use function::{Equation, Function, Law, Program};
-pub use name::{Global, Supply, Symbol, Var, no_name};
+pub use name::{Global, Role, Supply, Symbol, Var, no_name};
 pub use pattern::Pattern;
 pub use primitive::Primitive;
 pub use types::{Type, TypeDefinition};

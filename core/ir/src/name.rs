@@ -19,6 +19,23 @@ pub struct Global {
     /// A key that is unique to the declaring module.
     pub module: Symbol,
     pub name: Symbol,
+    pub role: Role,
+}
+
+/// Where a function comes from. Only a declared one is known to the database.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Role {
+    Declared,
+    /// Lifted out of the function that [`Global::owner`] gives.
+    Local(u32),
+    /// Made by a method, and known to one fusion alone.
+    Made(u32),
+    /// Added to a program by a rewrite. It gets its name when it is printed.
+    Added(u32),
+    /// Fegaras' inverse of a consumer, which has to cancel.
+    Inverse,
+    /// Fegaras' skeleton of a producer, as a derivation shows it.
+    Skeleton,
 }
 
 impl Global {
@@ -26,18 +43,45 @@ impl Global {
     pub const STANDARD: &'static str = "Standard";
 
     pub fn new(module: &str, name: &str) -> Global {
+        Global::declared(module.into(), name.into())
+    }
+
+    pub fn declared(module: Symbol, name: Symbol) -> Global {
         Global {
-            module: module.into(),
+            module,
+            name,
+            role: Role::Declared,
+        }
+    }
+
+    /// A function that belongs to no file. `name` is for people alone.
+    pub fn unwritten(role: Role, name: &str) -> Global {
+        Global {
+            module: no_name(),
             name: name.into(),
+            role,
         }
     }
 
     pub fn standard(name: &str) -> Global {
         static MODULE: LazyLock<Symbol> = LazyLock::new(|| Global::STANDARD.into());
-        Global {
-            module: *MODULE,
-            name: name.into(),
+        Global::declared(*MODULE, name.into())
+    }
+
+    /// The top-level function that holds this one: itself, unless it is local.
+    pub fn owner(self) -> Global {
+        match self.role {
+            Role::Local(_) => Global::declared(self.module, self.name),
+            _ => self,
         }
+    }
+
+    pub fn is_declared(self) -> bool {
+        self.role == Role::Declared
+    }
+
+    pub fn is_made(self) -> bool {
+        matches!(self.role, Role::Made(_))
     }
 
     pub fn is_standard(self, name: &str) -> bool {

@@ -40,10 +40,7 @@ pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
         patterns: rule.patterns.clone(),
         body: Expr::num(f64::from(index)),
     });
-    let id = Global {
-        module: no_name(),
-        name: no_name(),
-    };
+    let id = Global::declared(no_name(), no_name());
     let mut supply = Supply::starting_at(FIRST_VARIABLE);
     let Ok(function) = Function::from_equations(
         id,

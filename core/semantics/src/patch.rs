@@ -187,10 +187,7 @@ impl<'db> Patch<'db> {
             {
                 return Err(format!("`{name}` is taken"));
             }
-            let target = Target::Function(Global {
-                module: self.view.module,
-                name,
-            });
+            let target = Target::Function(Global::declared(self.view.module, name));
             let value = Arc::new(Value {
                 target,
                 ty: Some(ty.clone()),
@@ -224,10 +221,7 @@ impl<'db> Patch<'db> {
 
     fn check(&self, name: Symbol, draft: &Draft) -> Result<Arc<Function>, String> {
         let source = Source {
-            id: Global {
-                module: self.view.module,
-                name,
-            },
+            id: Global::declared(self.view.module, name),
             kind: draft.kind,
             is_declared: draft.value.ty.is_some(),
             value: Arc::clone(&draft.value),

@@ -42,10 +42,7 @@ pub(crate) fn modules_with(fault: Fault, file: File) -> Vec<&'static str> {
     let declares = |module: &&str| {
         let outline = outline(file.db, (*module).into());
         let (id, is_type) = (
-            treeless_ir::Global {
-                module: outline.module,
-                name,
-            },
+            treeless_ir::Global::declared(outline.module, name),
             matches!(fault, Fault::UnknownType(_)),
         );
         let entities = [

@@ -57,7 +57,7 @@ pub fn hover(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<(TextRange, 
 
 /// The declaration of a top-level name, its comment, and its module if that is not `file`.
 pub(crate) fn describe(file: File, entity: Entity) -> Option<RichText> {
-    let id @ Global { module, name } = entity.global()?;
+    let id @ Global { module, name, .. } = entity.global()?;
     let home = File::new(file.db, module);
     let item = home.outline.declaration_of(entity).map(|(item, _)| item);
     let declared = home

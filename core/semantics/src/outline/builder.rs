@@ -395,10 +395,7 @@ impl Builder {
     }
 
     pub fn global(&self, name: Symbol) -> Global {
-        Global {
-            module: self.outline.module,
-            name,
-        }
+        Global::declared(self.outline.module, name)
     }
 
     pub fn declared<T>(&self, name: Name, what: T) -> Declared<T> {
