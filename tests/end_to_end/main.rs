@@ -11,5 +11,9 @@ mod fusing;
 mod harness;
 mod library;
 mod limits;
+mod prompt;
+#[cfg(unix)]
+mod prompt_in_terminal;
 mod protocol;
+mod running;
 mod workspace;

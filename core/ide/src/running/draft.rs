@@ -5,8 +5,8 @@
 //! along what depends on it.
 
 use rustc_hash::FxHashSet;
-use treeless_ir::Symbol;
-use treeless_semantics::{Database, Entity, GapKind, Unit};
+use treeless_ir::{Global, Symbol};
+use treeless_semantics::{Database, Entity, GapKind, Unit, UnitKind};
 use treeless_syntax::{SyntaxKind, TextRange, TextSize};
 
 use super::Passage;
@@ -41,9 +41,7 @@ impl<'a> Draft<'a> {
     pub fn subjects(&self, index: usize) -> Vec<Entity> {
         use SyntaxKind::*;
         match self.passages.get(index).map(Passage::kind) {
-            Some(EquationItem) => {
-                Vec::from_iter(self.unit(index).map(|unit| Entity::Function(unit.id)))
-            }
+            Some(EquationItem) => Vec::from_iter(self.unit(index).map(function_of)),
             Some(DecItem | DataItem | TypeItem) => self
                 .declared(index)
                 .filter(|entity| matches!(entity, Entity::Function(_) | Entity::Type(_)))
@@ -68,6 +66,20 @@ impl<'a> Draft<'a> {
         let all = errors(self.file.db, self.file.id).into_iter();
         all.filter(|error| error.severity == Severity::Error)
             .map(|error| (self.passage_at(error.range.start()).0, error))
+            .collect()
+    }
+
+    /// The errors of one passage. Only if it may have some are the others checked too.
+    pub fn errors_of(&self, index: usize) -> Vec<Diagnostic> {
+        let mut declared = self.file.outline.problems.iter();
+        let is_sound = !self.passages.get(index).is_some_and(Passage::has_errors)
+            && !declared.any(|problem| problem.item as usize == index)
+            && self
+                .unit(index)
+                .is_none_or(|unit| self.file.checked(unit).problems.is_empty());
+        let all = if is_sound { Vec::new() } else { self.errors() };
+        all.into_iter()
+            .filter_map(|(at, error)| (at == index).then_some(error))
             .collect()
     }
 
@@ -184,6 +196,17 @@ impl<'a> Draft<'a> {
         };
         self.declared(index).filter_map(name).collect()
     }
+}
+
+/// The outline puts brackets round the name of equations that stand above their `dec`.
+fn function_of(unit: &Unit) -> Entity {
+    let is_early = unit.declaration.is_none() && unit.kind == UnitKind::Function;
+    let name = if is_early {
+        unit.id.name.trim_matches(['(', ')']).into()
+    } else {
+        unit.id.name
+    };
+    Entity::Function(Global { name, ..unit.id })
 }
 
 pub(super) fn text_of<'a>(passages: impl IntoIterator<Item = &'a Passage>) -> String {

@@ -243,8 +243,7 @@ fn remarks(draft: &Draft, diagnostics: impl IntoIterator<Item = Diagnostic>) -> 
 
 /// Fails with the errors of the passage at `index`.
 fn check(draft: &Draft, index: usize) -> Result<(), Vec<Remark>> {
-    let own = draft.errors().into_iter().filter(|(at, _)| *at == index);
-    let errors = remarks(draft, own.map(|(_, error)| error));
+    let errors = remarks(draft, draft.errors_of(index));
     if errors.is_empty() {
         Ok(())
     } else {

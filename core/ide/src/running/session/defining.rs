@@ -191,8 +191,7 @@ impl Session {
                 .is_some_and(|old| old.kind() == SyntaxKind::EquationItem)
         };
         let equations: Vec<usize> = earlier.iter().copied().filter(is_equation).collect();
-        let errors = draft.errors();
-        let is_faulty = |index: &usize| errors.iter().any(|(at, _)| at == index);
+        let is_faulty = |index: &usize| !draft.errors_of(*index).is_empty();
         let faulty: Vec<usize> = equations.iter().copied().filter(is_faulty).collect();
         if !faulty.is_empty() {
             let sound = arranged(old, (0..last).filter(|index| !faulty.contains(index)));
