@@ -4,7 +4,7 @@
 //   --out PATH      where to write the .vsix
 
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, rmSync } from "node:fs";
+import { copyFileSync, cpSync, mkdirSync, rmSync } from "node:fs";
 import path from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -50,6 +50,7 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 copyFileSync(server, path.join(dist, process.platform === "win32" ? "treeless.exe" : "treeless"));
 copyFileSync(path.join(repository, "LICENSE"), path.join(dist, "LICENSE"));
+cpSync(path.join(repository, "docs"), path.join(dist, "docs"), { recursive: true });
 await build({
   entryPoints: [path.join(extension, "src", "extension.ts")],
   outdir: dist,

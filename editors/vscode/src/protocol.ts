@@ -1,5 +1,7 @@
 /** What the server's own requests answer. docs/command-line.md describes them. */
 
+import type { Location, Position, Range } from "vscode-languageclient";
+
 export interface Preview {
   title: string;
   /** The whole document after the fusion. */
@@ -44,7 +46,60 @@ export interface Cost {
 
 export interface Step {
   rule: string;
+  /** What the rule does, in a sentence. */
+  tooltip?: string | null;
   action: string;
   term: string;
   result: string;
+}
+
+/** A file, or the expression at a position in it, as of one version. */
+export interface Target {
+  uri: string;
+  version: number | null;
+  position: Position | null;
+}
+
+export interface Evaluation {
+  range: Range;
+  /** As `treeless run` prints it, up to any error. */
+  output: string;
+  /** Whether it was stopped for printing too much. */
+  cut: boolean;
+  error: Failure | null;
+  cost: Cost;
+}
+
+export interface Failure {
+  code: string;
+  codeDescription: { href: string } | null;
+  message: string;
+  range: Range;
+  related: { location: Location; message: string }[];
+}
+
+/** Each `share` and `saving` is a fraction of the whole run's heap. */
+export interface Profile {
+  version: number | null;
+  heap: number;
+  steps: number;
+  /** Why the run was cut short, or failed. */
+  stopped: string | null;
+  functions: ({ name: string; range: Range } & Allocation)[];
+  pipelines: ProfiledPipeline[];
+  lines: ({ line: number } & Allocation)[];
+}
+
+export interface Allocation {
+  heap: number;
+  share: number;
+}
+
+export interface ProfiledPipeline extends Allocation {
+  function: string | null;
+  range: Range;
+  term: string;
+  saving: number | null;
+  /** Why fusion saves nothing. */
+  reason: string | null;
 }

@@ -8,7 +8,7 @@ use treeless_ide::{Evaluation, Extent, Symbol};
 
 use super::Server;
 use super::actions::Target;
-use super::convert::{Locator, refusal};
+use super::convert::{Locator, code_description, refusal};
 use super::frames::Frame;
 use super::snapshot::Snapshot;
 
@@ -48,7 +48,7 @@ fn run(
         progress(done, offsets.len());
         let evaluation = treeless_ide::run_sealed(&snapshot.db, file, *offset)
             .ok_or_else(|| refusal("there is no expression to run here"))?;
-        let result = convert(evaluation, file, &mut locator);
+        let result = convert(snapshot, evaluation, file, &mut locator);
         match &params.partial_result_token {
             Some(token) => {
                 let params = json!({ "token": token, "value": [result] });
@@ -61,7 +61,12 @@ fn run(
     Ok(results)
 }
 
-fn convert(evaluation: Evaluation, file: Symbol, locator: &mut Locator) -> Value {
+fn convert(
+    snapshot: &Snapshot,
+    evaluation: Evaluation,
+    file: Symbol,
+    locator: &mut Locator,
+) -> Value {
     let error = evaluation.error.map(|error| {
         let related = error.related.into_iter().filter_map(|related| {
             Some(DiagnosticRelatedInformation {
@@ -71,7 +76,8 @@ fn convert(evaluation: Evaluation, file: Symbol, locator: &mut Locator) -> Value
         });
         let related: Vec<_> = related.collect();
         let range = locator.lines(file).range(error.range);
-        json!({ "code": error.code, "message": error.message, "range": range, "related": related })
+        let link = code_description(snapshot, error.code);
+        json!({ "code": error.code, "codeDescription": link, "message": error.message, "range": range, "related": related })
     });
     json!({
         "range": locator.lines(file).range(evaluation.range),

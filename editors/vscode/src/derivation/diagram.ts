@@ -35,7 +35,7 @@ function arrow(link: Link): Html {
 
 function explanation(link: Link, pipeline: Pipeline): Html {
   return html`<li>
-    <span class="${fate(link)}">${mark(link)}</span>
+    ${mark(link)}
     <code>${nameOf(link.producer, pipeline)}</code> → <code>${nameOf(link.consumer, pipeline)}</code>:
     ${prose(link.reason)}
   </li>`;
@@ -54,8 +54,8 @@ function nameOf(stage: number, { stages }: Pipeline): string {
   return stages[stage]?.name ?? "";
 }
 
-function mark(link: Link): string {
-  return link.safe ? "⊕" : "⊖";
+function mark({ safe }: Link): Html {
+  return safe ? html`<span class="safe">⊕</span>` : html`<span class="unsafe">⊖</span>`;
 }
 
 function fate(link: Link): string {

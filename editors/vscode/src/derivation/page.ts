@@ -76,9 +76,10 @@ function working(method: Method): Html | false {
   </details>`;
 }
 
-function step({ rule, action, term, result }: Step): Html {
+function step({ rule, tooltip, action, term, result }: Step): Html {
+  const name = tooltip ? html`<abbr title="${tooltip.replaceAll("`", "")}">${rule}</abbr>` : rule;
   return html`<li>
-    <div class="action"><span>${prose(action)}</span><span class="rule">${rule}</span></div>
+    <div class="action"><span>${prose(action)}</span><span class="rule">${name}</span></div>
     <code class="term">${term}</code>
     ${result !== "" && html`<code class="term result">${result}</code>`}
   </li>`;

@@ -62,6 +62,14 @@ test("each method has its cost or its reason, and the best is first and open", (
   assert.deepEqual(source.match(/<details[^>]*>/g), ["<details open>"]);
 });
 
+test("a rule has its tooltip, if the server gives one", () => {
+  const step = { rule: "unfold", action: "", term: "", result: "" };
+  const steps = [{ ...step, tooltip: "Replaces a call of `f` by its body." }, step];
+  assert.deepEqual(page({ methods: [method({ steps })] }).match(/<abbr.*?<\/abbr>/g), [
+    '<abbr title="Replaces a call of f by its body.">unfold</abbr>',
+  ]);
+});
+
 test("no text from a program becomes markup", () => {
   const filledWith = (text: string) =>
     page({
@@ -71,7 +79,7 @@ test("no text from a program becomes markup", () => {
       links: [{ ...link(1, 0, true), structure: text, reason: text }],
       methods: [
         method({ name: text, declined: text, text, notes: [text, `\`${text}\``] }),
-        method({ steps: [{ rule: text, action: text, term: text, result: text }] }),
+        method({ steps: [{ rule: text, tooltip: text, action: text, term: text, result: text }] }),
       ],
     });
   const source = filledWith(`"><b>x</b>&amp;`);

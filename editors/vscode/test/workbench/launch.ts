@@ -30,6 +30,8 @@ const QUIET_SETTINGS = {
   "editor.stickyScroll.enabled": false,
   "files.autoSave": "off",
   "breadcrumbs.enabled": false,
+  "terminal.integrated.gpuAcceleration": "off",
+  "terminal.integrated.localEchoEnabled": "off",
 };
 
 const QUIET_BROWSER = [

@@ -1,22 +1,20 @@
 /** The packaged extension in a real VS Code, on the example of its walkthrough. */
 
 import assert from "node:assert/strict";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import * as path from "node:path";
-import { test, type TestContext } from "node:test";
+import { test } from "node:test";
 
-import { Installation } from "./launch";
-import { type Workbench, writeSettings } from "./workbench";
+import { follow, start, type Steps } from "./scenario";
 
 const FILE = "example.hop";
 const EXAMPLE = readFileSync(path.join(__dirname, "../../walkthrough", FILE), "utf8");
 const PIPELINE = "squares(upto";
-const LINE = ".editor-instance .view-line";
 const PROBLEM = ".markers-panel .monaco-list-row";
 const WARNING = ".squiggly-warning";
 const LENS = ".codelens-decoration a";
 
-const STEPS: Record<string, (code: Workbench) => Promise<void>> = {
+const STEPS: Steps = {
   async "a lens shows the saving before any edit"(code) {
     await code.sees(LENS, /Fuse:\s100%\sless\sheap/);
   },
@@ -79,22 +77,48 @@ const STEPS: Record<string, (code: Workbench) => Promise<void>> = {
     await code.seesNo(".tab", "Derivation");
   },
 
-  async "the Run lens"(code) {
-    await code.goTo(FILE, "energy 100");
-    await (await code.sees(LENS, "Run")).click();
-    await code.sees(".notification-toast", "338350");
-    await code.run("Notifications: Clear All Notifications");
+  async "⊕ and ⊖ differ in colour, and the hover of one lights up its term"(code) {
+    const [safe, unsafe] = [await code.seesDrawn(/⊕ upto/), await code.seesDrawn(/⊖ backwards/)];
+    assert.notEqual(safe.colour, unsafe.colour);
+    await code.pointAt(unsafe, "backwards xs");
+    const lit = await (await code.sees(".hoverHighlight")).boundingBox();
+    assert.ok(lit && lit.x < unsafe.x - 80, "the highlight starts at the term");
+    await code.screenshot("mark");
+    await code.press("Escape");
+  },
+
+  async "a code links to its explanation, from Problems and from the hover"(code) {
+    const readsExplanation = async (name: string) => {
+      await code.webview().locator("h1", { hasText: name }).waitFor();
+      await code.screenshot("explanation");
+      await (await code.sees(".tab", `${name}.md`)).click({ button: "middle" });
+      await code.seesNo(".tab", `${name}.md`);
+    };
+    await code.press("Control+Shift+m");
+    await (await code.sees(`${PROBLEM} a`, "unsafe-producer")).click();
+    await readsExplanation("unsafe-producer");
+    await code.press("Control+j");
+    await code.goTo(FILE, PIPELINE);
+    await (await code.hover("not-treeless")).locator("a.code-link").click();
+    await readsExplanation("not-treeless");
+  },
+
+  async "the manual is inside the extension"(code) {
+    await code.run("Treeless: Open Manual");
+    await code.webview().locator("h1").waitFor();
+    await (await code.sees(".tab", "tour.md")).click({ button: "middle" });
+    await code.seesNo(".tab", "tour.md");
   },
 
   async "settings apply without a restart"(code) {
-    await code.sees(LINE, "⊕");
+    await code.seesDrawn(/⊕/);
     code.configure({
       "treeless.inlayHints.enable": false,
       "treeless.lens.run": false,
       "treeless.diagnostics.severity": { "unsafe-producer": "error" },
     });
     await code.sees(".squiggly-error");
-    await code.seesNo(LINE, "⊕");
+    await code.seesNoneDrawn(/⊕/);
     await code.seesNo(LENS, "Run");
     await code.run("Treeless: Show Log");
     await code.sees(".panel .monaco-select-box", "Treeless");
@@ -124,43 +148,20 @@ const STEPS: Record<string, (code: Workbench) => Promise<void>> = {
 };
 
 test("in a trusted workspace", async (context) => {
-  const code = await openExample(context, true, {});
+  const code = await start(context, { [FILE]: EXAMPLE });
   await code.sees(WARNING);
-  for (const [name, step] of Object.entries(STEPS)) {
-    let hasPassed = false as boolean;
-    await context.test(name, async () => {
-      await step(code).catch(async (error: unknown) => {
-        await code.screenshot("failure");
-        throw error;
-      });
-      hasPassed = true;
-    });
-    if (!hasPassed) {
-      // Each step starts from where the last one left the window.
-      break;
-    }
-  }
+  await follow(context, code, STEPS);
 });
 
 test("Restricted Mode ignores the server's path", async (context) => {
-  const code = await openExample(context, false, { "treeless.server.path": "/no/such/treeless" });
+  const code = await start(
+    context,
+    { [FILE]: EXAMPLE },
+    { isTrusted: false, settings: { "treeless.server.path": "/no/such/treeless" } },
+  );
   await code.sees(".statusbar-item", "Restricted Mode");
   await code.sees(WARNING);
 });
-
-async function openExample(
-  context: TestContext,
-  isTrusted: boolean,
-  settings: Record<string, unknown>,
-): Promise<Workbench> {
-  const installation = new Installation();
-  context.after(() => installation.remove());
-  writeFileSync(path.join(installation.folder, FILE), EXAMPLE);
-  writeSettings(installation.folder, settings);
-  const code = await installation.open({ isTrusted });
-  await code.openFile(FILE);
-  return code;
-}
 
 /** The pipeline of `energy` is gone, and what is around it is as it was. */
 function assertFused(text: string): void {

@@ -8,6 +8,21 @@ import { errors, type FrameLocator, type Locator, type Page } from "playwright-c
 export const PATIENCE_MS = 120_000;
 /** How long one try of a step that can be repeated may take. */
 const ATTEMPT_MS = 10_000;
+const POLL_MS = 100;
+
+/** Text that a decoration adds to the editor, and the middle of it. */
+export interface Drawn {
+  text: string;
+  colour: string;
+  x: number;
+  y: number;
+}
+
+/** It runs in the page. Such text is in no element, but in the style of one. */
+const FIND_DRAWN = `[...document.querySelectorAll(".editor-instance .view-line span[class*=ced-]")]
+  .map((span) => [getComputedStyle(span, "::after"), span.getBoundingClientRect()])
+  .map(([{ content, color }, { x, y, width, height }]) =>
+    ({ text: content.slice(1, -1).replace(/\\\\(.)/g, "$1"), colour: color, x: x + width / 2, y: y + height / 2 }))`;
 
 export class Workbench {
   constructor(
@@ -30,6 +45,51 @@ export class Workbench {
     await this.visible(selector, text).first().waitFor({ state: "detached" });
   }
 
+  async seesInOutput(text: string | RegExp): Promise<void> {
+    await this.sees(".output-view .view-line", text);
+  }
+
+  /** Clicks the last link with `text` in the output view. */
+  async followInOutput(text: string): Promise<void> {
+    await this.visible(".output-view .detected-link", text)
+      .last()
+      .click({ modifiers: ["Control"] });
+  }
+
+  async seesDrawn(text: RegExp): Promise<Drawn> {
+    return this.until(async () => (await this.drawn()).find((one) => text.test(one.text)));
+  }
+
+  async seesNoneDrawn(text: RegExp): Promise<void> {
+    await this.until(async () => !(await this.drawn()).some((one) => text.test(one.text)));
+  }
+
+  /** Rests the mouse on a place until a hover shows `text`. */
+  async pointAt({ x, y }: Drawn, text: string | RegExp): Promise<Locator> {
+    return this.repeat(async () => {
+      await this.page.mouse.move(0, 0);
+      await this.page.mouse.move(x, y, { steps: 2 });
+      return this.sees(".monaco-hover", text, ATTEMPT_MS);
+    });
+  }
+
+  /** Asks until the answer is neither false nor missing. */
+  async until<Answer>(ask: () => Promise<Answer | false | undefined>): Promise<Answer> {
+    const deadline = Date.now() + PATIENCE_MS;
+    while (Date.now() < deadline) {
+      const answer = await ask();
+      if (answer !== false && answer !== undefined) {
+        return answer;
+      }
+      await this.page.waitForTimeout(POLL_MS);
+    }
+    throw new Error(`this never held: ${ask.toString()}`);
+  }
+
+  async type(text: string): Promise<void> {
+    await this.page.keyboard.type(text);
+  }
+
   async press(...keys: string[]): Promise<void> {
     for (const key of keys) {
       await this.page.keyboard.press(key);
@@ -44,6 +104,12 @@ export class Workbench {
     await this.seesNo(".explorer-folders-view");
   }
 
+  /** Opens a file by its name, without the explorer. */
+  async switchTo(name: string): Promise<void> {
+    await this.pick("Control+p", name, name);
+    await this.sees(".tab.active", name);
+  }
+
   /** Runs a command from the palette. */
   async run(title: string): Promise<void> {
     await this.pick("F1", `>${title}`, title);
@@ -52,7 +118,10 @@ export class Workbench {
   /** Puts the cursor at the first `text` of the file as it is saved. */
   async goTo(name: string, text: string): Promise<void> {
     const lines = this.read(name).split(text)[0]?.split("\n") ?? [];
-    const [line, column] = [lines.length, (lines.at(-1)?.length ?? 0) + 1];
+    await this.goToLine(name, lines.length, (lines.at(-1)?.length ?? 0) + 1);
+  }
+
+  async goToLine(name: string, line: number, column: number): Promise<void> {
     await (await this.sees(".tab", name)).click();
     await this.page.mouse.move(0, 0);
     await this.pick("Control+g", `:${line}:${column}`, `${line}`);
@@ -100,6 +169,10 @@ export class Workbench {
         animations: "disabled",
       });
     }
+  }
+
+  private async drawn(): Promise<Drawn[]> {
+    return this.page.evaluate<Drawn[]>(FIND_DRAWN);
   }
 
   private read(name: string): string {
