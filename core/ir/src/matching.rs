@@ -5,9 +5,12 @@
 //! equation leaves the running when it fails, or when the equations *above* it have settled on a
 //! winner that is at least as specific. That is the behaviour of Paterson's interpreter.
 
+mod rows;
+
+use self::rows::{Classes, Row, Stack, WILDCARD};
 use crate::{
-    Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Primitive, Shape,
-    Substitution, Supply, Test, Type, Var,
+    Arm, Equation, Expr, Function, Global, Kind, Origin, Pattern, Shape, Substitution, Supply,
+    Test, Type, Var,
 };
 
 /// The most nodes that a tree may add to its equations by copying them.
@@ -117,25 +120,12 @@ pub(crate) fn unflattened(equations: &[Equation], arity: usize) -> Option<(Vec<V
         .ok()
 }
 
-/// An equation, part of the way down the tree.
-#[derive(Clone)]
-struct Row<'a> {
-    body: &'a Expr,
-    specificity: u64,
-    /// What is left to match, for each column.
-    patterns: Vec<&'a Pattern>,
-    /// What the variables matched so far stand for.
-    bindings: Vec<(Var, Expr)>,
-}
-
 struct Compiler<'a> {
     equations: &'a [Equation],
     origin: Origin,
     supply: &'a mut Supply,
     nodes_left: usize,
 }
-
-static WILDCARD: Pattern = Pattern::Wildcard;
 
 impl<'a> Compiler<'a> {
     fn new(equations: &'a [Equation], origin: Origin, supply: &'a mut Supply) -> Compiler<'a> {
@@ -149,66 +139,53 @@ impl<'a> Compiler<'a> {
     }
 
     fn compile(mut self, shapes: &[Shape]) -> Result<(Vec<Var>, Expr), TooLarge> {
-        let row = |equation: &'a Equation| Row {
-            body: &equation.body,
-            specificity: equation
-                .patterns
-                .iter()
-                .map(Pattern::specificity)
-                .fold(0, u64::saturating_add),
-            patterns: equation.patterns.iter().collect(),
-            bindings: Vec::new(),
-        };
-        let mut rows: Vec<Row> = self.equations.iter().map(row).collect();
-        let parameters = self.spread(shapes, 0, &mut rows);
-        let body = self.tree(&parameters, rows)?;
+        let mut rows: Vec<Row> = self.equations.iter().map(Row::new).collect();
+        let parameters = self.spread(shapes, &mut rows);
+        let body = self.tree(Stack::default().below(&parameters), rows)?;
         let failure = || Expr::no_match().at(self.origin);
         Ok((parameters, body.unwrap_or_else(failure)))
     }
 
-    /// Replaces the columns from `at` on, one for each of `shapes`, by flat columns, and returns
-    /// their variables.
-    fn spread(&mut self, shapes: &[Shape], at: usize, rows: &mut [Row<'a>]) -> Vec<Var> {
-        let mut vars = Vec::new();
+    /// Replaces the first columns, one for each of `shapes`, by flat columns, and returns their
+    /// variables.
+    fn spread(&mut self, shapes: &[Shape], rows: &mut [Row<'a>]) -> Vec<Var> {
+        let mut flat = Vec::new();
         for shape in shapes {
-            self.spread_column(shape, at + vars.len(), rows, &mut vars);
+            let column = rows.iter_mut().map(Row::pop).collect();
+            self.spread_column(shape, column, rows, &mut flat);
         }
-        vars
+        for (_, column) in flat.iter().rev() {
+            std::iter::zip(&mut *rows, column).for_each(|(row, pattern)| row.push(pattern));
+        }
+        flat.into_iter().map(|(var, _)| var).collect()
     }
 
+    /// `column` has a pattern for each of `rows`.
     fn spread_column(
         &mut self,
         shape: &Shape,
-        at: usize,
+        column: Vec<&'a Pattern>,
         rows: &mut [Row<'a>],
-        vars: &mut Vec<Var>,
+        flat: &mut Vec<(Var, Vec<&'a Pattern>)>,
     ) -> Expr {
         let Shape::Pair(left, right) = shape else {
-            let name = rows.iter().find_map(|row| match row.pattern(at) {
+            let name = column.iter().find_map(|pattern| match pattern {
                 Pattern::Var(var) => Some(var.name),
                 _ => None,
             });
             let var = self.supply.named(name.unwrap_or_default());
-            vars.push(var);
+            flat.push((var, column));
             return var.into();
         };
-        let mut wholes = Vec::new();
-        for (index, row) in rows.iter_mut().enumerate() {
-            match row.pattern(at) {
-                Pattern::Pair(left, right) => row.replace(at, [&**left, &**right]),
-                other => {
-                    wholes.push((index, other));
-                    row.replace(at, [&WILDCARD, &WILDCARD]);
-                }
-            }
-        }
-        let first = self.spread_column(left, at, rows, vars);
-        let pair = Expr::pair(
-            first,
-            self.spread_column(right, at + left.width(), rows, vars),
-        );
-        for (index, pattern) in wholes {
-            if let (Pattern::Var(var), Some(row)) = (pattern, rows.get_mut(index)) {
+        let halves = column.iter().map(|pattern| match pattern {
+            Pattern::Pair(left, right) => (&**left, &**right),
+            _ => (&WILDCARD, &WILDCARD),
+        });
+        let (lefts, rights) = halves.unzip();
+        let first = self.spread_column(left, lefts, rows, flat);
+        let pair = Expr::pair(first, self.spread_column(right, rights, rows, flat));
+        for (row, pattern) in std::iter::zip(rows, column) {
+            if let Pattern::Var(var) = pattern {
                 row.bindings.push((*var, pair.clone()));
             }
         }
@@ -216,42 +193,45 @@ impl<'a> Compiler<'a> {
     }
 
     /// `None` where no equation matches.
-    fn tree(&mut self, columns: &[Var], rows: Vec<Row<'a>>) -> Result<Option<Expr>, TooLarge> {
+    fn tree(
+        &mut self,
+        mut columns: Stack<Var>,
+        rows: Vec<Row<'a>>,
+    ) -> Result<Option<Expr>, TooLarge> {
         let mut running: Vec<Row> = Vec::new();
-        let mut next: Option<usize> = None;
+        let mut is_settled = true;
         for row in rows {
-            if next.is_none()
-                && running
-                    .last()
-                    .is_some_and(|w| w.specificity >= row.specificity)
-            {
-                continue;
+            let winner = running.last().filter(|_| is_settled);
+            if winner.is_none_or(|winner| winner.specificity < row.specificity) {
+                is_settled &= !row.has_test();
+                running.push(row);
             }
-            next = next.into_iter().chain(row.first_test()).min();
-            running.push(row);
         }
-        match next {
-            Some(at) => self.test(columns, at, running),
-            None => running
+        if is_settled {
+            return running
                 .pop()
-                .map(|winner| self.leaf(columns, winner))
-                .transpose(),
+                .map(|winner| self.leaf(&columns, winner))
+                .transpose();
         }
+        // A column that no row tests now is never tested, since rows only leave.
+        while let Some(column) = columns.pop() {
+            if !running.iter().all(|row| row.first().is_irrefutable()) {
+                return self.test(column, &columns, running);
+            }
+            running.iter_mut().for_each(|row| row.pass_over(column));
+        }
+        Ok(None)
     }
 
-    fn leaf(&mut self, columns: &[Var], mut row: Row<'a>) -> Result<Expr, TooLarge> {
+    fn leaf(&mut self, columns: &Stack<Var>, row: Row<'a>) -> Result<Expr, TooLarge> {
         self.spend(row.body.size())?;
         let mut splits = Vec::new();
-        let mut pending: Vec<(&Pattern, Var)> = row
-            .patterns
-            .iter()
-            .copied()
-            .zip(columns.iter().copied())
-            .rev()
-            .collect();
+        let mut pending = row.unmatched(columns);
+        let mut bindings: Vec<(Var, Expr)> = row.bindings.iter().cloned().collect();
+        bindings.reverse();
         while let Some((pattern, column)) = pending.pop() {
             match pattern {
-                Pattern::Var(var) => row.bindings.push((*var, column.into())),
+                Pattern::Var(var) => bindings.push((*var, column.into())),
                 Pattern::Pair(left, right) => {
                     let [a, b] = [left, right].map(|part| match **part {
                         Pattern::Var(var) => self.supply.like(var),
@@ -263,10 +243,8 @@ impl<'a> Compiler<'a> {
                 _ => {}
             }
         }
-        let (atoms, shared): (Vec<_>, Vec<_>) = row
-            .bindings
-            .into_iter()
-            .partition(|(_, value)| value.is_atom());
+        let (atoms, shared): (Vec<_>, Vec<_>) =
+            bindings.into_iter().partition(|(_, value)| value.is_atom());
         let mut body = row.body.clone();
         body.substitute(&atoms.into_iter().collect::<Substitution>());
         for (var, value) in shared {
@@ -279,47 +257,42 @@ impl<'a> Compiler<'a> {
         }))
     }
 
+    /// Tests the first column, which the `others` follow.
     fn test(
         &mut self,
-        columns: &[Var],
-        at: usize,
+        column: Var,
+        others: &Stack<Var>,
         mut rows: Vec<Row<'a>>,
     ) -> Result<Option<Expr>, TooLarge> {
         self.spend(1)?;
-        let Some(&column) = columns.get(at) else {
-            return Ok(None);
-        };
         for row in &mut rows {
-            if let Pattern::Var(var) = row.pattern(at) {
+            if let Pattern::Var(var) = row.first() {
                 row.bindings.push((*var, column.into()));
-                row.replace(at, [&WILDCARD]);
+                row.pop();
+                row.push(&WILDCARD);
             }
         }
-        let with = |vars: &[Var]| -> Vec<Var> {
-            let mut columns = columns.to_vec();
-            columns.splice(at..=at, vars.iter().copied());
-            columns
-        };
         if rows
             .iter()
-            .any(|row| matches!(row.pattern(at), Pattern::Pair(..)))
+            .any(|row| matches!(row.first(), Pattern::Pair(..)))
         {
-            let halves = self.spread(&[Shape::tuple(2)], at, &mut rows);
-            let (&[a, b], Some(body)) = (halves.as_slice(), self.tree(&with(&halves), rows)?)
+            let halves = self.spread(&[Shape::tuple(2)], &mut rows);
+            let (&[a, b], Some(body)) =
+                (halves.as_slice(), self.tree(others.below(&halves), rows)?)
             else {
                 return Ok(None);
             };
             return Ok(Some(Expr::split([a, b], column.into(), body)));
         }
-        let mut arms = Vec::new();
-        for class in classes(&rows, at) {
-            let (test, rows) = self.specialise(class, at, &rows);
+        let (classes, mut arms) = (Classes::of(&rows), Vec::new());
+        for class in &classes.patterns {
+            let (test, rows) = self.specialise(class, classes.candidates(class, &rows));
             let fields = if matches!(test, Test::Con(..)) {
                 test.binders()
             } else {
                 &[]
             };
-            if let Some(body) = self.tree(&with(fields), rows)? {
+            if let Some(body) = self.tree(others.below(fields), rows)? {
                 arms.push(Arm { test, body });
             }
         }
@@ -327,7 +300,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The test for the values of `class`, and the rows that these values leave in the running.
-    fn specialise(&mut self, class: &Pattern, at: usize, rows: &[Row<'a>]) -> (Test, Vec<Row<'a>>) {
+    fn specialise(&mut self, class: &Pattern, rows: Vec<&Row<'a>>) -> (Test, Vec<Row<'a>>) {
         let test = match class {
             Pattern::Con(con, _) => Test::Con(con.clone(), Vec::new()),
             Pattern::Num(number) => Test::Num(*number),
@@ -339,13 +312,10 @@ impl<'a> Compiler<'a> {
             ),
             _ => Test::Otherwise,
         };
-        let mut rows: Vec<Row> = rows
-            .iter()
-            .filter_map(|row| row.passing(&test, at))
-            .collect();
+        let mut rows: Vec<Row> = rows.iter().filter_map(|row| row.passing(&test)).collect();
         match test {
             Test::Con(con, _) => {
-                let fields = self.spread(&con.declaration().shapes, at, &mut rows);
+                let fields = self.spread(&con.declaration().shapes, &mut rows);
                 (Test::Con(con, fields), rows)
             }
             test => (test, rows),
@@ -355,85 +325,5 @@ impl<'a> Compiler<'a> {
     fn spend(&mut self, nodes: usize) -> Result<(), TooLarge> {
         self.nodes_left = self.nodes_left.checked_sub(nodes).ok_or(TooLarge)?;
         Ok(())
-    }
-}
-
-/// One pattern for each class of values that column `at` tells apart, in the order of testing.
-fn classes<'a>(rows: &[Row<'a>], at: usize) -> Vec<&'a Pattern> {
-    let mut classes: Vec<&Pattern> = Vec::new();
-    for pattern in rows.iter().map(|row| row.pattern(at)) {
-        let is_known = |class: &&Pattern| match (class, pattern) {
-            (Pattern::Con(a, _), Pattern::Con(b, _)) => a.tag() == b.tag(),
-            (Pattern::Plus(_, j), Pattern::Plus(_, k)) => j == k,
-            (class, _) => *class == pattern,
-        };
-        if *pattern != Pattern::Wildcard && !classes.iter().any(is_known) {
-            classes.push(pattern);
-        }
-    }
-    classes.sort_by_key(|class| match class {
-        Pattern::Plus(_, k) => Some(std::cmp::Reverse(*k)),
-        _ => None,
-    });
-    let is_complete = matches!(
-        classes.first(),
-        Some(Pattern::Con(con, _)) if con.data().constructors.len() == classes.len()
-    );
-    if !is_complete {
-        classes.push(&WILDCARD);
-    }
-    classes
-}
-
-impl<'a> Row<'a> {
-    fn pattern(&self, at: usize) -> &'a Pattern {
-        self.patterns.get(at).copied().unwrap_or(&WILDCARD)
-    }
-
-    fn replace(&mut self, at: usize, patterns: impl IntoIterator<Item = &'a Pattern>) {
-        if at < self.patterns.len() {
-            self.patterns.splice(at..=at, patterns);
-        }
-    }
-
-    fn first_test(&self) -> Option<usize> {
-        self.patterns
-            .iter()
-            .position(|pattern| !pattern.is_irrefutable())
-    }
-
-    /// This row once column `at` has passed `test`, unless that rules it out.
-    fn passing(&self, test: &Test, at: usize) -> Option<Row<'a>> {
-        let mut arguments: Vec<&Pattern> = Vec::new();
-        let mut binding = None;
-        match (self.pattern(at), test) {
-            (Pattern::Wildcard, Test::Con(con, _)) => {
-                arguments = vec![&WILDCARD; con.declaration().shapes.len()];
-            }
-            (Pattern::Wildcard, _) => {}
-            (Pattern::Con(a, inner), Test::Con(b, _)) if a.tag() == b.tag() => {
-                arguments = inner.iter().collect();
-            }
-            (Pattern::Num(a), Test::Num(b)) if a == b => {}
-            (Pattern::Char(a), Test::Char(b)) if a == b => {}
-            (Pattern::Plus(var, j), Test::Num(Number(n))) if *n > f64::from(*j) - 1.0 => {
-                binding = var.map(|var| (var, Expr::num(n - f64::from(*j))));
-            }
-            (Pattern::Plus(var, j), Test::Plus(less, k)) if j <= k => {
-                let value = match k - j {
-                    0 => Expr::from(*less),
-                    more => Expr::primitive(
-                        Primitive::Add,
-                        vec![Expr::from(*less), Expr::num(more.into())],
-                    ),
-                };
-                binding = var.map(|var| (var, value));
-            }
-            _ => return None,
-        }
-        let mut row = self.clone();
-        row.replace(at, arguments);
-        row.bindings.extend(binding);
-        Some(row)
     }
 }

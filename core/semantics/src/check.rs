@@ -10,6 +10,7 @@ mod patterns;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use treeless_ir::matching::{MAX_GROWTH, TooLarge};
 use treeless_ir::unify::{MAX_TYPE_SIZE, Names, Ty, Unifier};
 use treeless_ir::{Equation, Function, Law, Origin, Supply, Symbol, Type, Var};
@@ -71,6 +72,8 @@ struct Binding {
     var: Var,
     ty: Ty,
     is_used: bool,
+    /// The binding that had its name before.
+    hidden: Option<usize>,
 }
 
 struct Checker<'a> {
@@ -81,6 +84,8 @@ struct Checker<'a> {
     supply: Supply,
     item: u32,
     bindings: Vec<Binding>,
+    /// For each name, the innermost of `bindings` that has it.
+    innermost: FxHashMap<Symbol, usize>,
     /// Each variable that has left scope, if they are wanted.
     retired: Option<Vec<(Local, Ty)>>,
     /// The name and the type of a function that has no `dec`, for its own recursive calls.
@@ -108,6 +113,7 @@ pub(crate) fn check(
         supply: Supply::default(),
         item: 0,
         bindings: Vec::new(),
+        innermost: FxHashMap::default(),
         retired: keeps_locals.then(Vec::new),
         undeclared: None,
         binds_unknown_names: false,
@@ -365,6 +371,7 @@ impl<'a> Checker<'a> {
     }
 
     fn unless_too_large<T>(&mut self, compiled: Result<T, TooLarge>, span: Span) -> Option<T> {
+        self.view.db.unwind_if_cancelled();
         if compiled.is_err() {
             self.report(span, Fault::Limit, format!("these patterns need a tree of cases that is over the limit of {MAX_GROWTH} parts"));
         }
@@ -385,6 +392,7 @@ impl<'a> Checker<'a> {
     }
 
     fn origin(&mut self, term: &Term) -> Origin {
+        self.view.db.unwind_if_cancelled();
         self.checked.places.push(Place {
             item: self.item,
             span: term.span,

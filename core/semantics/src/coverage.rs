@@ -3,6 +3,7 @@
 //! It compiles the patterns alone and walks the tree, so it agrees with the evaluator. Numbers are
 //! taken to be natural: `0` and `n + 1` leave nothing out.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{
     Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Supply, Test, Type, Var,
     no_name,
@@ -53,7 +54,7 @@ pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
     };
     let mut walk = Walk {
         function: &function,
-        found: Vec::new(),
+        found: FxHashMap::default(),
         is_reached: vec![false; rules.len()],
         missing: Vec::new(),
     };
@@ -91,7 +92,7 @@ enum Found {
 
 struct Walk<'a> {
     function: &'a Function,
-    found: Vec<(Var, Found)>,
+    found: FxHashMap<Var, Found>,
     is_reached: Vec<bool>,
     missing: Vec<Vec<Pattern>>,
 }
@@ -133,9 +134,9 @@ impl Walk<'_> {
     }
 
     fn given(&mut self, var: Var, found: Found, inside: impl FnOnce(&mut Self)) {
-        self.found.push((var, found));
+        self.found.insert(var, found);
         inside(self);
-        self.found.pop();
+        self.found.remove(&var);
     }
 
     fn record(&mut self) {
@@ -152,12 +153,7 @@ impl Walk<'_> {
     }
 
     fn value(&self, var: Var) -> Pattern {
-        match self
-            .found
-            .iter()
-            .find(|(other, _)| *other == var)
-            .map(|(_, found)| found)
-        {
+        match self.found.get(&var) {
             Some(Found::Pair([left, right])) => {
                 Pattern::pair(self.value(*left), self.value(*right))
             }
@@ -182,7 +178,7 @@ impl Walk<'_> {
 
 /// Values that pass none of `arms`: each such constructor, or one number or character.
 fn left_out(arms: &[Arm]) -> Vec<Test> {
-    let passes_none = |value: &Test| !arms.iter().any(|arm| arm.test.covers(value));
+    let passes_none = passes_none(arms);
     match arms.first().map(|arm| &arm.test) {
         _ if arms.last().is_some_and(|arm| arm.test == Test::Otherwise) => Vec::new(),
         Some(Test::Con(con, _)) => con
@@ -204,7 +200,23 @@ fn least_number(arms: &[Arm], least: u32) -> Option<Test> {
     let numbers = (least..=u32::MAX)
         .take(arms.len() + 1)
         .map(|n| Test::Num(Number(f64::from(n))));
-    numbers
-        .into_iter()
-        .find(|value| !arms.iter().any(|arm| arm.test.covers(value)))
+    numbers.into_iter().find(passes_none(arms))
+}
+
+/// Tells whether a constructor, a number or a character passes none of `arms`.
+fn passes_none(arms: &[Arm]) -> impl Fn(&Test) -> bool {
+    let key = |test: &Test| match test {
+        Test::Con(con, _) => Some(u64::from(con.tag())),
+        Test::Num(number) => Some(number.0.to_bits()),
+        Test::Char(c) => Some(u64::from(*c)),
+        Test::Plus(..) | Test::Otherwise => None,
+    };
+    let tests = || arms.iter().map(|arm| &arm.test);
+    let exact: FxHashSet<u64> = tests().filter_map(key).collect();
+    // The tests for many values come last, and the widest of them last of all.
+    let widest = tests().next_back().filter(|test| key(test).is_none());
+    move |value| {
+        !key(value).is_some_and(|key| exact.contains(&key))
+            && !widest.is_some_and(|test| test.covers(value))
+    }
 }

@@ -20,7 +20,7 @@ impl<'a> Checker<'a> {
             let ty = self.unifier.fresh();
             let value = self.expression(argument, ty, Reason::Use);
             let rules = self.rules(function, rules, ty, expected, Reason::Use);
-            return (self.matched(term, &rules, value, origin), expected);
+            return (self.matched(term, rules, value, origin), expected);
         }
         let name = function.head_name();
         let (head, mut result) = match name {
@@ -125,11 +125,8 @@ impl<'a> Checker<'a> {
 
     /// `term` is the name where it is applied, which gives a variable an origin of its own.
     fn name(&mut self, name: Name, term: Option<&Term>) -> (Head<'a>, Ty) {
-        if let Some(binding) = self
-            .bindings
-            .iter_mut()
-            .rfind(|binding| binding.name.text == name.text)
-        {
+        let innermost = self.innermost.get(&name.text);
+        if let Some(binding) = innermost.and_then(|index| self.bindings.get_mut(*index)) {
             binding.is_used = true;
             let (var, ty, binder) = (binding.var, binding.ty, binding.name.token);
             self.mention(name, Entity::Local(binder), false);

@@ -64,7 +64,7 @@ impl Checker<'_> {
                 let ty = self.unifier.fresh();
                 let value = self.expression(value, ty, Reason::Use);
                 let rule = self.rule(term, (pattern, body), (ty, expected), reason);
-                (self.matched(term, &[rule], value, origin), expected)
+                (self.matched(term, vec![rule], value, origin), expected)
             }
             Form::Let {
                 is_recursive: true,
@@ -163,19 +163,19 @@ impl Checker<'_> {
     pub(super) fn matched(
         &mut self,
         whole: &Term,
-        rules: &[Equation],
+        mut rules: Vec<Equation>,
         value: Expr,
         origin: Origin,
     ) -> Expr {
         if !self.is_sound {
             return value;
         }
-        if let [Equation { patterns, body }] = rules
+        if let [Equation { patterns, body }] = rules.as_mut_slice()
             && let [Pattern::Var(var)] = patterns.as_slice()
         {
-            return Expr::bind(*var, value, body.clone());
+            return Expr::bind(*var, value, std::mem::take(body));
         }
-        let matched = matching::apply(rules, value, origin, &mut self.supply);
+        let matched = matching::apply(&rules, value, origin, &mut self.supply);
         self.unless_too_large(matched, whole.span)
             .unwrap_or_default()
     }
@@ -213,7 +213,7 @@ impl Checker<'_> {
         let mut with_parts = |body: Expr| {
             self.matched(
                 whole,
-                &[Equation {
+                vec![Equation {
                     patterns: patterns.clone(),
                     body,
                 }],

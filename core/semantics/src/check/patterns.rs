@@ -201,13 +201,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn bind(&mut self, name: Name, ty: Ty, first: usize) -> Var {
+        let hidden = self.innermost.insert(name.text, self.bindings.len());
         if name.text != "_" {
-            if self
-                .bindings
-                .iter()
-                .skip(first)
-                .any(|earlier| earlier.name.text == name.text)
-            {
+            if hidden.is_some_and(|earlier| earlier >= first) {
                 let message = format!(
                     "`{}` occurs twice in one pattern; to compare two values, use `=`",
                     name.text
@@ -222,6 +218,7 @@ impl Checker<'_> {
             var,
             ty,
             is_used: false,
+            hidden,
         });
         var
     }
@@ -229,12 +226,19 @@ impl Checker<'_> {
     /// Ends the scope of the bindings from `first` on. `_` is a variable like any other to
     /// Paterson's interpreter, so only now is it known to be a wildcard.
     pub(super) fn leave(&mut self, first: usize, scope: Span, patterns: &mut [Pattern]) {
+        for binding in self.bindings.get(first..).into_iter().flatten().rev() {
+            match binding.hidden {
+                Some(hidden) => self.innermost.insert(binding.name.text, hidden),
+                None => self.innermost.remove(&binding.name.text),
+            };
+        }
         let mut wildcards = Vec::new();
         for Binding {
             name,
             var,
             ty,
             is_used,
+            ..
         } in self.bindings.split_off(first)
         {
             if name.text == "_" && !is_used {
