@@ -47,6 +47,10 @@ enum Command {
 }
 
 impl Arguments {
+    pub fn is_server(&self) -> bool {
+        matches!(self.command, Command::Lsp(_))
+    }
+
     pub fn run(self) -> Outcome {
         if matches!(
             self.command,

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
+use crate::terminal::{printable, printable_name};
+
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
@@ -19,7 +21,10 @@ pub enum Failure {
 
 impl Failure {
     pub fn of_file(path: &Path, reason: impl Display) -> Failure {
-        Failure::Call(format!("{}: {reason}", path.display()))
+        Failure::Call(format!(
+            "{}: {reason}",
+            printable_name(&path.to_string_lossy())
+        ))
     }
 
     /// Reports all but the gravest, and fails with that.
@@ -38,7 +43,7 @@ impl Failure {
             Failure::ClosedPipe => ExitCode::SUCCESS,
             Failure::Program => ExitCode::FAILURE,
             Failure::Call(message) => {
-                writeln!(io::stderr(), "error: {message}").ok();
+                writeln!(io::stderr(), "error: {}", printable(&message)).ok();
                 ExitCode::from(2)
             }
         }

@@ -1,6 +1,8 @@
 //! Finding, reading and replacing Hope files.
 
 mod encoding;
+mod replace;
+mod search;
 
 use std::fs;
 use std::io::{self, Read, Write};
@@ -9,6 +11,7 @@ use std::path::{Path, PathBuf};
 use treeless_syntax::limits::MAX_FILE_BYTES;
 
 use self::encoding::Encoding;
+pub use self::search::{find_all, find_beside, find_in_workspace};
 use crate::failure::{Failure, Outcome};
 
 /// The extensions of Hope files.
@@ -24,23 +27,26 @@ pub struct Source {
 
 impl Source {
     pub fn read(path: &Path) -> Outcome<Source> {
-        let fail = |reason: &str| Failure::of_file(path, reason);
+        Source::load(path).map_err(|cause| Failure::of_file(path, cause))
+    }
+
+    /// Fails with the cause alone.
+    pub fn load(path: &Path) -> Result<Source, String> {
         if path.is_dir() && !is_standard_input(path) {
-            return Err(fail("this is a folder, not a Hope file"));
+            return Err("this is a folder, not a Hope file".to_owned());
         }
-        let bytes = read_bytes(path).map_err(|error| fail(&reason(&error)))?;
+        let bytes = read_bytes(path).map_err(|error| reason(&error))?;
         if bytes.len() > MAX_FILE_BYTES {
             let limit = MAX_FILE_BYTES >> 20;
-            return Err(fail(&format!("this file is over the limit of {limit} MiB")));
+            return Err(format!("this file is over the limit of {limit} MiB"));
         }
         if let Some(line) = encoding::line_of_stray_byte(&bytes) {
-            return Err(fail(&format!(
+            return Err(format!(
                 "this file is in UTF-8, but line {line} has a byte that is not; type that character again"
-            )));
+            ));
         }
-        let (text, encoding) = Encoding::decode(&bytes).ok_or_else(|| {
-            fail("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
-        })?;
+        let (text, encoding) = Encoding::decode(&bytes)
+            .ok_or("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")?;
         Ok(Source {
             path: path.to_owned(),
             text,
@@ -55,7 +61,7 @@ impl Source {
         Ok(output.flush()?)
     }
 
-    /// Replaces the file atomically, and keeps its encoding, its permissions and any link to it.
+    /// Gives the file new text, and keeps its encoding, its owner, its attributes and its links.
     /// What came from standard input goes to standard output.
     pub fn replace(&self, text: &str) -> Outcome {
         if is_standard_input(&self.path) {
@@ -64,7 +70,8 @@ impl Source {
         if text == self.text {
             return Ok(());
         }
-        replace_bytes(&self.path, &self.encode(text)?).map_err(|error| {
+        let (old, new) = (self.encode(&self.text)?, self.encode(text)?);
+        replace::replace(&self.path, &old, &new).map_err(|error| {
             Failure::of_file(&self.path, format!("cannot write: {}", reason(&error)))
         })
     }
@@ -78,23 +85,6 @@ impl Source {
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
-}
-
-/// `path` itself, or if it is a folder the Hope files below it, in order of name. Hidden folders
-/// and links to folders are passed over.
-pub fn find(path: &Path) -> Vec<PathBuf> {
-    if !path.is_dir() || is_standard_input(path) {
-        return vec![path.to_owned()];
-    }
-    let is_hidden = |entry: &walkdir::DirEntry| {
-        entry.depth() > 0 && entry.file_name().as_encoded_bytes().starts_with(b".")
-    };
-    let entries = walkdir::WalkDir::new(path).sort_by_file_name().into_iter();
-    let entries = entries.filter_entry(|entry| !is_hidden(entry)).flatten();
-    let paths = entries.map(walkdir::DirEntry::into_path);
-    paths
-        .filter(|path| has_hope_extension(path) && path.is_file())
-        .collect()
 }
 
 pub fn has_hope_extension(path: &Path) -> bool {
@@ -113,26 +103,6 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
         .take(MAX_FILE_BYTES as u64 + 1)
         .read_to_end(&mut bytes)?;
     Ok(bytes)
-}
-
-fn replace_bytes(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let metadata = path.metadata()?;
-    if metadata.permissions().readonly() || !metadata.is_file() {
-        return Err(io::Error::other("the file is read-only"));
-    }
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(bytes)?;
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::{MetadataExt, fchown};
-        // Only a privileged user may keep another's ownership.
-        fchown(file.as_file(), Some(metadata.uid()), Some(metadata.gid())).ok();
-    }
-    file.as_file().set_permissions(metadata.permissions())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }
 
 fn reason(error: &io::Error) -> String {

@@ -2,17 +2,21 @@
 //! answered from a [`snapshot::Snapshot`] on another thread, which the next change cancels.
 
 mod actions;
+mod asking;
 mod capabilities;
 mod commands;
 mod convert;
 mod diagnostics;
 mod document;
+mod documents;
 mod frames;
 mod fusion;
 mod handlers;
 mod navigation;
 mod progress;
 mod reading;
+mod refresh;
+mod renaming;
 mod running;
 mod settings;
 mod snapshot;
@@ -23,6 +27,7 @@ mod writing;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use lsp_types::Url;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::{Client, LspService};
 
@@ -60,8 +65,24 @@ impl Server {
         params: P,
         handler: fn(&Snapshot, &P) -> Result<R>,
     ) -> impl Future<Output = Result<R>> + use<P, R> {
-        self.state()
+        let mut state = self.state();
+        state.glance_at_disk();
+        state
             .snapshot()
             .work(move |snapshot| handler(snapshot, &params))
+    }
+
+    /// For an answer that may point into closed files.
+    fn with_disk(&self) -> &Server {
+        self.state().check_disk();
+        self
+    }
+
+    /// For an answer that searches the workspace, on behalf of `document` if there is one.
+    fn with_workspace(&self, document: Option<&Url>) -> &Server {
+        let mut state = self.state();
+        state.check_workspace();
+        document.inspect(|uri| state.focus(uri));
+        self
     }
 }

@@ -3,14 +3,17 @@
 
 mod cache;
 mod commands;
+mod disk;
 mod explanations;
 mod failure;
 mod files;
 mod lines;
 mod lsp;
 mod memory;
+mod paths;
 mod project;
 mod report;
+mod terminal;
 mod threads;
 
 use std::process::ExitCode;
@@ -19,6 +22,7 @@ use clap::Parser;
 
 fn main() -> ExitCode {
     let arguments = commands::Arguments::parse();
+    threads::choose_stack_size(arguments.is_server());
     match threads::on_large_stack(|| arguments.run()).unwrap_or_else(|error| Err(error.into())) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),

@@ -1,36 +1,16 @@
 //! The database as the command line uses it: files come from the disk.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use treeless_ide::{Extent, Severity, Symbol};
-use treeless_semantics::{Database, Loader, outline};
+use treeless_semantics::{Database, outline};
 
+use crate::disk::Disk;
 use crate::failure::{Failure, Outcome};
-use crate::files::{Source, is_standard_input};
+use crate::files::Source;
+use crate::paths;
 use crate::report::Reporter;
-
-/// Reads the modules that a file uses.
-pub struct Disk;
-
-impl Loader for Disk {
-    fn read(&self, path: &str) -> Option<String> {
-        let path = Some(Path::new(path)).filter(|path| path.is_absolute() && path.is_file())?;
-        Source::read(path).ok().map(|source| source.text)
-    }
-
-    fn list(&self, folders: &[&str], poll: &dyn Fn()) -> Vec<String> {
-        let entries = folders.iter().flat_map(std::fs::read_dir).flatten();
-        let paths = entries
-            .flatten()
-            .inspect(|_| poll())
-            .map(|entry| entry.path());
-        paths
-            .filter(|path| crate::files::has_hope_extension(path))
-            .filter_map(|path| path.into_os_string().into_string().ok())
-            .collect()
-    }
-}
 
 /// One file, and all that it uses.
 pub struct Project {
@@ -43,39 +23,29 @@ pub struct Project {
 pub fn hope_path() -> Vec<String> {
     let folders = std::env::var_os("HOPEPATH").unwrap_or_default();
     let folders = std::env::split_paths(&folders).filter(|folder| !folder.as_os_str().is_empty());
-    folders.map(|folder| key_of(&folder).to_string()).collect()
+    folders
+        .map(|folder| paths::name_of(&folder).to_string())
+        .collect()
 }
 
 pub fn new_database() -> Database {
-    let mut db = Database::new(Arc::new(Disk));
+    let mut db = Database::new(Arc::new(Disk::default()));
     db.set_search_path(hope_path());
     db
 }
 
-/// The key of the module in the file at `path`. Standard input lies in the current folder.
-pub fn key_of(path: &Path) -> Symbol {
-    let path = if is_standard_input(path) {
-        Path::new("<stdin>")
-    } else {
-        path
-    };
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path)
-        .unwrap_or_else(|_| path.to_owned())
-        .components()
-    {
-        match part {
-            std::path::Component::ParentDir if !plain.is_symlink() => _ = plain.pop(),
-            part => plain.push(part),
-        }
-    }
-    plain.to_string_lossy().as_ref().into()
+/// Puts a file into the database under the name that the user gave it, and gives its key.
+pub fn add(db: &mut Database, source: &Source) -> Symbol {
+    let key = paths::key_of(&source.path);
+    db.set_text(key, Some(&source.text));
+    db.set_name(key, paths::name_of(&source.path));
+    key
 }
 
 impl Project {
     pub fn open(path: &Path) -> Outcome<Project> {
-        let (source, file, mut db) = (Source::read(path)?, key_of(path), new_database());
-        db.set_text(file, Some(&source.text));
+        let (source, mut db) = (Source::read(path)?, new_database());
+        let file = add(&mut db, &source);
         // The process ends with the command, and need not spend time on freeing the database.
         Ok(Project {
             db: Box::leak(Box::new(db)),

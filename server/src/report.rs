@@ -11,6 +11,7 @@ use treeless_ide::{Diagnostic, Location, Severity, Symbol};
 use treeless_semantics::{Database, Db, library};
 
 use crate::lines::{Lines, Unit};
+use crate::terminal::{printable, printable_name};
 
 /// Of a longer line, only what lies near the mark is shown.
 const MOST_CONTEXT: usize = 200;
@@ -29,6 +30,8 @@ struct Excerpt {
     text: String,
     line: usize,
     marked: std::ops::Range<usize>,
+    /// The column of the mark in `text`, and in the file. They differ if the line's start is cut off.
+    columns: [usize; 2],
 }
 
 impl<'db> Reporter<'db> {
@@ -65,11 +68,14 @@ impl<'db> Reporter<'db> {
             .iter()
             .map(|related| self.excerpt(related.location))
             .collect();
-        let mut group =
-            Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
+        let mut group = Group::with_title(
+            level
+                .primary_title(printable(&diagnostic.message))
+                .id(diagnostic.code),
+        );
         let context = std::iter::zip(&related, &diagnostic.related).map(|(excerpt, related)| {
             let mark = AnnotationKind::Context.span(excerpt.marked.clone());
-            (excerpt, mark.label(&related.label))
+            (excerpt, mark.label(printable(&related.label)))
         });
         let mark = AnnotationKind::Primary.span(primary.marked.clone());
         let marks: Vec<_> = std::iter::once((&primary, mark)).chain(context).collect();
@@ -81,16 +87,22 @@ impl<'db> Reporter<'db> {
         let notes = diagnostic
             .notes
             .iter()
-            .map(|note| Level::NOTE.message(note));
-        group = group
-            .elements(notes)
-            .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
-        if self.is_styled {
+            .map(|note| Level::NOTE.message(printable(note)));
+        group = group.elements(notes).elements(
+            diagnostic
+                .help
+                .iter()
+                .map(|help| Level::HELP.message(printable(help))),
+        );
+        let renderer = if self.is_styled {
             Renderer::styled()
         } else {
             Renderer::plain()
-        }
-        .render(&[group])
+        };
+        let excerpts = std::iter::once(&primary).chain(&related);
+        excerpts.fold(renderer.render(&[group]), |text, excerpt| {
+            excerpt.with_true_column(text)
+        })
     }
 
     pub fn json(&mut self, file: Symbol, diagnostic: &Diagnostic) -> Value {
@@ -150,22 +162,25 @@ impl<'db> Reporter<'db> {
             .get(end..text.floor_char_boundary(end + MOST_CONTEXT))
             .unwrap_or_default();
         let last = end + after.find(['\n', '\r']).unwrap_or(after.len());
-        let mut shown = text.get(first..last).unwrap_or_default().to_owned();
-        if shown.contains('\r') {
-            shown = shown.replace("\r\n", " \n").replace('\r', "\n");
-        }
+        let shown = |start, end| {
+            let part = text.get(start..end).unwrap_or_default();
+            printable(&part.replace("\r\n", " \n").replace('\r', "\n")).into_owned()
+        };
+        let (before, marked) = (shown(first, start), shown(start, end));
+        let column = lines.position(range.start()).character as usize;
         Excerpt {
-            path: name.clone(),
-            text: shown,
+            path: printable_name(name),
             line,
-            marked: start - first..end - first,
+            marked: before.len()..before.len() + marked.len(),
+            columns: [before.chars().count() + 1, column + 1],
+            text: before + &marked + &shown(end, last),
         }
     }
 
     fn file(&mut self, file: Symbol) -> &(String, Lines<'db>) {
         let index = || {
             (
-                name_of(file),
+                name_of(self.db.name_of(file)),
                 Lines::new(self.db.parse(file).text(), Unit::Character),
             )
         };
@@ -174,6 +189,17 @@ impl<'db> Reporter<'db> {
 }
 
 impl Excerpt {
+    /// The renderer counts the column in the text that it is given.
+    fn with_true_column(&self, rendered: String) -> String {
+        if self.columns[0] == self.columns[1] {
+            return rendered;
+        }
+        let [shown, real] = self
+            .columns
+            .map(|column| format!("{}:{}:{column}\n", self.path, self.line));
+        rendered.replacen(&shown, &real, 1)
+    }
+
     fn shows_same_lines(&self, other: &Excerpt) -> bool {
         (self.line, &self.path, &self.text) == (other.line, &other.path, &other.text)
     }

@@ -6,8 +6,12 @@ use std::process::{Command, Stdio};
 use crate::harness::{Folder, Output};
 
 fn capped(arguments: &str, text: &str) -> Output {
+    capped_at(6_000, arguments, text)
+}
+
+fn capped_at(megabytes: usize, arguments: &str, text: &str) -> Output {
     let folder = Folder::with(&[("a.hop", text)]);
-    let script = format!("ulimit -t 240; ulimit -v 6000000; exec \"$0\" {arguments} a.hop");
+    let script = format!("ulimit -t 240; ulimit -v {megabytes}000; exec \"$0\" {arguments} a.hop");
     let mut command = Command::new("sh");
     command
         .args(["-c", &script, env!("CARGO_BIN_EXE_treeless")])
@@ -69,6 +73,51 @@ fn a_long_list_and_a_long_chain_are_not_nesting() {
         &format!("uses lists; length({}[]);", "[1] <> ".repeat(20_000)),
         "20000",
     );
+}
+
+#[test]
+fn a_long_pattern_takes_little_memory() {
+    for element in ["_", "1", "(_, _)", "x#"] {
+        let elements = (0..10_000).map(|index| element.replace('#', &index.to_string()));
+        let pattern = elements.collect::<Vec<_>>().join(", ");
+        let ty = if element.contains(',') {
+            "(num # num)"
+        } else {
+            "num"
+        };
+        let text = format!("dec f : list {ty} -> num; f [{pattern}] <= 1; f _ <= 2; f [];");
+        let output = capped_at(4_000, "run", &text);
+        assert_eq!(output.success(), ">> 2 : num\n");
+    }
+    let text = format!(
+        "dec f : list num -> num; f [{}_] <= 1;",
+        "_, ".repeat(9_999)
+    );
+    let output = capped_at(4_000, "check", &text);
+    assert!(output.stdout.contains("missing-case") && output.stdout.len() < 100_000);
+}
+
+/// Lengths go up in small steps, so that some come close to what the stack can hold.
+#[test]
+fn with_little_address_space_a_long_item_works_or_meets_the_limit() {
+    let forms: [fn(usize) -> String; 7] = [
+        |n| format!("{}1;", "1 + ".repeat(n)),
+        |n| format!("{}[];", "1 :: ".repeat(n)),
+        |n| format!("[{}1] = [];", "1, ".repeat(n)),
+        |n| format!("\"{}\" = \"\";", "a".repeat(n)),
+        |n| format!("{}1;", "id ".repeat(n)),
+        |n| format!("(lambda \"{}\" => 1 | _ => 2) \"\";", "a".repeat(n)),
+        |n| format!("{}1{};", "(lambda x => ".repeat(n), ") 1".repeat(n)),
+    ];
+    for form in forms {
+        let mut lengths = std::iter::successors(Some(250), |n| Some(n * 3 / 2));
+        let refused = lengths.find(|n| {
+            let output = capped_at(800, "run", &form(*n));
+            assert!(output.status == 0 || output.stderr.contains("[limit]"));
+            output.status != 0
+        });
+        assert!(refused > Some(250));
+    }
 }
 
 #[test]

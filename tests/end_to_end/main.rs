@@ -3,6 +3,7 @@
 
 mod clients;
 mod command_line;
+mod disk;
 mod docs;
 mod editor;
 mod examples;
@@ -11,9 +12,12 @@ mod fusing;
 mod harness;
 mod library;
 mod limits;
+mod progress;
 mod prompt;
 #[cfg(unix)]
 mod prompt_in_terminal;
 mod protocol;
+mod renaming;
 mod running;
+mod sessions;
 mod workspace;

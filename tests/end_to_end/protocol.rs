@@ -98,7 +98,7 @@ fn a_run_ends_when_it_is_cancelled_in_any_way() {
     let (_, id) = start_endless_run(&mut client, &folder);
     let token = client.next("window/workDoneProgress/create")["token"].clone();
     client.notify("window/workDoneProgress/cancel", json!({ "token": token }));
-    assert_eq!(client.reply(id)["error"]["code"], -32801);
+    assert_eq!(client.reply(id)["error"]["code"], -32800);
 
     let (mut document, id) = start_endless_run(&mut client, &folder);
     client.replace(&mut document, "f 1;", "f 2;");

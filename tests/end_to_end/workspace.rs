@@ -138,3 +138,55 @@ fn references_renaming_symbols_and_calls_reach_files_that_are_not_open() {
             .contains("change its meaning")
     );
 }
+
+#[test]
+fn a_relative_module_path_follows_the_workspace_folders() {
+    let folder = Folder::with(&[("two/lib/a.hop", "dec x : num; x <= 1;")]);
+    let [one, two] = ["one", "two"].map(|name| json!({ "uri": folder.uri(name), "name": name }));
+    let params = json!({ "workspaceFolders": [one], "capabilities": {}, "initializationOptions": { "modulePath": ["lib"] } });
+    let mut client = Client::start_with(&folder, params);
+    let main = client.open(&folder.uri("main.hop"), "uses a;");
+    assert_eq!(client.codes(&main), ["unknown-module"]);
+    let event = json!({ "event": { "added": [two], "removed": [one] } });
+    client.notify("workspace/didChangeWorkspaceFolders", event);
+    wait_for(&mut client, &main, &[]);
+}
+
+#[test]
+fn a_folder_that_moves_takes_its_modules_along() {
+    let folder = Folder::with(&[("lib/a.hop", "dec x : num; x <= 1;")]);
+    let mut client = Client::start(&folder);
+    client.settings = json!({ "modulePath": ["lib"] });
+    let main = client.open(&folder.uri("main.hop"), "uses a; x;");
+    wait_for(&mut client, &main, &[]);
+    let missing = ["unknown-module", "unknown-name"];
+    for (old, new, codes) in [("lib", "old", missing.as_slice()), ("old", "lib", &[])] {
+        client.unread.clear();
+        std::fs::rename(folder.path(old), folder.path(new)).unwrap();
+        let changes =
+            json!([{ "uri": folder.uri(old), "type": 3 }, { "uri": folder.uri(new), "type": 1 }]);
+        client.notify(
+            "workspace/didChangeWatchedFiles",
+            json!({ "changes": changes }),
+        );
+        wait_for(&mut client, &main, codes);
+    }
+}
+
+#[test]
+fn a_change_in_a_used_module_refreshes_hints_lenses_and_colours() {
+    let folder = Folder::with(&[]);
+    let mut client = Client::start(&folder);
+    let mut module = client.open(&folder.uri("a.hop"), "dec x : num; x <= 1;");
+    let mut main = client.open(&folder.uri("main.hop"), "uses a; x;");
+    for (old, new) in [("x;", "x + 1;"), ("+ 1", "+ 2")] {
+        client.diagnostics(&main);
+        client.replace(&mut main, old, new);
+    }
+    client.diagnostics(&main);
+    assert!(!format!("{:?}", client.unread).contains("/refresh"));
+    client.replace(&mut module, "1", "2");
+    for feature in ["inlayHint", "codeLens", "semanticTokens"] {
+        client.next(&format!("workspace/{feature}/refresh"));
+    }
+}

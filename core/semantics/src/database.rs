@@ -8,27 +8,8 @@ use salsa::{Durability, Setter};
 use treeless_ir::{Global, Symbol};
 use treeless_syntax::{ItemTree, Parse, SyntaxKind};
 
-use crate::library;
-
-/// Gives the text of a file that the database has not been told about.
-pub trait Loader: Send + Sync {
-    fn read(&self, path: &str) -> Option<String>;
-
-    /// The paths of the Hope files that lie directly in `folders`, or anywhere in the workspace.
-    /// A long search calls `poll`, which may unwind.
-    fn list(&self, _folders: &[&str], _poll: &dyn Fn()) -> Vec<String> {
-        Vec::new()
-    }
-}
-
-/// A loader that finds nothing.
-pub struct NoFiles;
-
-impl Loader for NoFiles {
-    fn read(&self, _path: &str) -> Option<String> {
-        None
-    }
-}
+use crate::modules::{own_folders, places};
+use crate::{Found, Loader, NoFiles, library};
 
 /// A flag that ends the work on every handle of a database that watches it.
 #[derive(Clone, Debug, Default)]
@@ -50,12 +31,32 @@ pub struct File {
     #[returns(copy)]
     pub module: Symbol,
     #[returns(copy)]
-    pub exists: bool,
+    pub status: Status,
+    /// The path by which the user has reached it, which may lead through links.
+    #[returns(copy)]
+    pub name: Symbol,
     pub parse: Parse,
     /// The items, as of the last change to more than comments and layout.
     pub code: Vec<Arc<ItemTree>>,
     /// The items, as of the last change to more than the body of an equation or an expression.
     pub skeleton: Vec<Arc<ItemTree>>,
+}
+
+/// A file that is not present is empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Present,
+    Missing,
+    /// Another name for the module with this key.
+    Alias(Symbol),
+    /// Holds the cause.
+    Unreadable(Symbol),
+}
+
+impl File {
+    pub(crate) fn exists(self, db: &dyn Db) -> bool {
+        self.status(db) == Status::Present
+    }
 }
 
 #[salsa::input]
@@ -75,6 +76,11 @@ pub trait Db: salsa::Database {
     /// The key of a module is the absolute path of its file, or its name if it is in the library.
     #[doc(hidden)]
     fn file(&self, module: Symbol) -> File;
+
+    /// The key of the module at `path`, which differs from it if that leads through a link.
+    fn resolve(&self, path: Symbol) -> Symbol {
+        path
+    }
 
     fn search_path(&self) -> &[String];
 
@@ -148,7 +154,8 @@ impl Database {
         copy.stop = self.stop.clone();
         copy.set_search_path(self.search_path().to_vec());
         for (module, file) in self.known_files() {
-            copy.add(module, file.exists(self).then(|| file.parse(self).clone()));
+            let parse = file.parse(self).clone();
+            copy.add(module, file.name(self), file.status(self), parse);
         }
         copy
     }
@@ -185,19 +192,49 @@ impl Database {
     /// The other readable modules of the workspace, of the folder of `module` and of the search
     /// path, and all others that are known to exist, in order. It is no input, so no query may ask.
     pub fn neighbours(&self, module: Symbol) -> Vec<Symbol> {
-        let folders = crate::modules::folders(self, module);
+        let mut all = self.modules_near(&[module]);
+        all.retain(|other| *other != module);
+        all
+    }
+
+    /// The [`Database::neighbours`] of all of `modules`, and those of them that exist.
+    pub fn modules_near(&self, modules: &[Symbol]) -> Vec<Symbol> {
+        let own = modules.iter().flat_map(|module| own_folders(self, *module));
+        let search_path = self.search_path().iter().map(String::as_str);
+        let mut folders: Vec<&str> = own.chain(search_path).collect();
+        folders.sort_unstable();
+        folders.dedup();
         let listed = self.loader.list(&folders, &|| self.unwind_if_cancelled());
         let known = self.known_files().into_iter().map(|(other, _)| other);
         let mut all: Vec<Symbol> = listed
             .iter()
-            .map(|path| Symbol::from(path))
+            .map(|path| self.resolve(path.into()))
             .chain(known)
             .inspect(|_| self.unwind_if_cancelled())
-            .filter(|other| *other != module && self.file(*other).exists(self))
+            .filter(|other| self.file(*other).exists(self))
             .collect();
         all.sort();
         all.dedup();
         all
+    }
+
+    /// The paths at which `uses name` in `user` seeks its module, in order, before the library.
+    pub fn places_of(&self, user: Symbol, name: &str) -> Vec<Symbol> {
+        places(self, user, name)
+    }
+
+    /// The path by which `module` was first reached, or that it has been given since.
+    pub fn name_of(&self, module: Symbol) -> Symbol {
+        self.file(module).name(self)
+    }
+
+    /// What `module` uses is sought beside `name` first, and then beside its key.
+    pub fn set_name(&mut self, module: Symbol, name: Symbol) {
+        let file = self.file(module);
+        if file.name(self) != name {
+            self.count_write(module);
+            file.set_name(self).to(name);
+        }
     }
 
     /// A number that stays the same for as long as nothing but `module` is written.
@@ -217,21 +254,42 @@ impl Database {
 
     /// `None` deletes the file.
     pub fn set_text(&mut self, module: Symbol, text: Option<&str>) {
-        let Some(file) = self.known(module) else {
-            self.add(module, text.map(Parse::new));
-            return;
-        };
+        let status = text.map_or(Status::Missing, |_| Status::Present);
+        self.set(module, status, text.unwrap_or_default());
+    }
+
+    /// Tells what now lies at `path`.
+    pub fn set_found(&mut self, path: Symbol, found: &Found) {
+        let (status, text) = contents(found);
+        self.set(path, status, text);
+    }
+
+    /// Whether `path` is known to hold `found`.
+    pub fn holds(&self, path: Symbol, found: &Found) -> bool {
+        self.known(path)
+            .is_some_and(|file| (file.status(self), file.parse(self).text()) == contents(found))
+    }
+
+    fn count_write(&mut self, module: Symbol) {
         self.writes = Writes {
             count: self.writes.count + 1,
             latest: Some((module, self.writes_outside(module))),
         };
-        if file.exists(self) != text.is_some() {
-            file.set_exists(self).to(text.is_some());
+    }
+
+    fn set(&mut self, module: Symbol, status: Status, text: &str) {
+        // Another handle may be loading the file, and add it first: so a new file is compared too.
+        let file = self
+            .known(module)
+            .unwrap_or_else(|| self.add(module, module, status, Parse::new(text)));
+        if file.status(self) != status {
+            self.count_write(module);
+            file.set_status(self).to(status);
         }
-        let text = text.unwrap_or_default();
         if file.parse(self).text() == text {
             return;
         }
+        self.count_write(module);
         let mut parse = file.set_parse(self).to(Parse::default());
         let splice = parse.edit(text);
         let first = splice.inserted.start;
@@ -279,13 +337,24 @@ impl Database {
         files
     }
 
-    fn add(&self, module: Symbol, parse: Option<Parse>) -> File {
+    /// A file that is not yet known is loaded, and gets `name`.
+    fn file_named(&self, module: Symbol, name: Symbol) -> File {
+        self.known(module).unwrap_or_else(|| {
+            let found = match library::text(&module) {
+                Some(text) => Found::Text(text.to_owned()),
+                None => self.loader.load(&module),
+            };
+            let (status, text) = contents(&found);
+            self.add(module, name, status, Parse::new(text))
+        })
+    }
+
+    fn add(&self, module: Symbol, name: Symbol, status: Status, parse: Parse) -> File {
         let is_library = library::text(&module).is_some();
-        let (exists, parse) = (parse.is_some(), parse.unwrap_or_default());
         let mut files = self.files.write().unwrap_or_else(PoisonError::into_inner);
         *files.entry(module).or_insert_with(|| {
             let items = trees(&parse);
-            File::builder(module, exists, parse, items.clone(), items)
+            File::builder(module, status, name, parse, items.clone(), items)
                 .durability(if is_library {
                     Durability::HIGH
                 } else {
@@ -302,13 +371,14 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn file(&self, module: Symbol) -> File {
-        self.known(module).unwrap_or_else(|| {
-            let built_in = library::text(&module).map(Parse::new);
-            self.add(
-                module,
-                built_in.or_else(|| Some(Parse::new(&self.loader.read(&module)?))),
-            )
-        })
+        self.file_named(module, module)
+    }
+
+    fn resolve(&self, path: Symbol) -> Symbol {
+        match self.file(path).status(self) {
+            Status::Alias(module) => self.file_named(module, path).module(self),
+            _ => path,
+        }
     }
 
     fn search_path(&self) -> &[String] {
@@ -328,6 +398,15 @@ impl Db for Database {
 
     fn neighbours(&self, module: Symbol) -> Vec<Symbol> {
         Database::neighbours(self, module)
+    }
+}
+
+fn contents(found: &Found) -> (Status, &str) {
+    match found {
+        Found::Nothing => (Status::Missing, ""),
+        Found::Text(text) => (Status::Present, text),
+        Found::Alias(module) => (Status::Alias(module.into()), ""),
+        Found::Unreadable(cause) => (Status::Unreadable(cause.into()), ""),
     }
 }
 

@@ -10,6 +10,7 @@ mod coverage;
 mod database;
 mod entity;
 pub mod library;
+mod loader;
 mod maps;
 mod modules;
 mod outline;
@@ -23,8 +24,9 @@ mod units;
 
 pub use check::{Checked, Local, Place};
 pub use coverage::{Gap, GapKind};
-pub use database::{Database, Db, Key, Loader, NoFiles, Stop};
+pub use database::{Database, Db, Key, Stop};
 pub use entity::{Entity, Mention};
+pub use loader::{Found, Loader, NoFiles};
 pub use maps::written_name;
 pub use outline::{Declared, Outline, Target, TypeInfo, Unit, UnitKind, Value, outline};
 pub use patch::Patch;

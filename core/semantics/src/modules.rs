@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use treeless_ir::Symbol;
 use treeless_syntax::SyntaxKind;
 
-use crate::database::File;
+use crate::database::{File, Status};
 use crate::{Db, library};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,8 +14,14 @@ pub(crate) struct Use {
     pub item: u32,
     pub token: u32,
     pub name: Symbol,
-    /// `None` if there is no such module.
-    pub module: Option<Symbol>,
+    pub module: Result<Symbol, Lack>,
+}
+
+/// Why a `uses` brings nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lack {
+    Missing,
+    Unreadable { path: Symbol, cause: Symbol },
 }
 
 #[salsa::tracked]
@@ -56,7 +62,7 @@ pub(crate) fn way_back(db: &dyn Db, file: File, used: File) -> Option<Vec<Symbol
             return None;
         }
         uses(db, from).iter().find_map(|next| {
-            let mut way = search(db, db.file(next.module?), goal, seen)?;
+            let mut way = search(db, db.file(next.module.ok()?), goal, seen)?;
             way.insert(0, next.name);
             Some(way)
         })
@@ -67,7 +73,7 @@ pub(crate) fn way_back(db: &dyn Db, file: File, used: File) -> Option<Vec<Symbol
 /// It spares a long chain of modules a search from each of them.
 #[salsa::tracked(returns(copy), cycle_result = on_cycle)]
 fn reaches_cycle(db: &dyn Db, file: File) -> bool {
-    let mut used = uses(db, file).iter().filter_map(|next| next.module);
+    let mut used = uses(db, file).iter().filter_map(|next| next.module.ok());
     used.any(|module| reaches_cycle(db, db.file(module)))
 }
 
@@ -75,30 +81,44 @@ fn on_cycle(_db: &dyn Db, _id: salsa::Id, _file: File) -> bool {
     true
 }
 
-/// Where the modules that `user` names are sought, in order.
-pub(crate) fn folders(db: &dyn Db, user: Symbol) -> Vec<&str> {
-    let beside = Path::new(user.as_str())
-        .parent()
-        .filter(|folder| folder.is_absolute())
-        .and_then(Path::to_str);
-    let search_path = db.search_path().iter().map(String::as_str);
-    beside.into_iter().chain(search_path).collect()
+/// The folder of the name by which `module` was reached, and that of the file itself.
+pub(crate) fn own_folders(db: &dyn Db, module: Symbol) -> Vec<&'static str> {
+    let paths = [db.file(module).name(db), module].map(|path| Path::new(path.as_str()));
+    let folders = paths.into_iter().filter(|path| path.is_absolute());
+    let mut folders: Vec<&str> = folders.filter_map(|path| path.parent()?.to_str()).collect();
+    folders.dedup();
+    folders
 }
 
-/// A module of the library sees only the library.
-fn find(db: &dyn Db, user: Symbol, name: &str) -> Option<Symbol> {
-    let built_in = library::text(name).map(|_| Symbol::from(name));
+/// The paths at which the module `name` is sought for `user`, in order. A module of the library
+/// sees only the library.
+pub(crate) fn places(db: &dyn Db, user: Symbol, name: &str) -> Vec<Symbol> {
     // A name may be made of symbols, such as `../`, which must not leave the folder.
     let is_file_name = !name.contains(['/', '\\', ':']);
     if library::text(&user).is_some() || name == treeless_ir::Global::STANDARD || !is_file_name {
-        return built_in;
+        return Vec::new();
     }
-    let folders = folders(db, user).into_iter().map(Path::new);
+    let own = own_folders(db, user).into_iter().map(Path::new);
+    let folders = own.chain(db.search_path().iter().map(Path::new));
     let paths = folders.flat_map(|folder| {
         ["hop", "hope"].map(|extension| folder.join(format!("{name}.{extension}")))
     });
-    let mut modules = paths.map(|path| Symbol::from(path.to_string_lossy().as_ref()));
-    modules
-        .find(|module| db.file(*module).exists(db))
-        .or(built_in)
+    paths
+        .map(|path| Symbol::from(path.to_string_lossy().as_ref()))
+        .collect()
+}
+
+/// A file that cannot be read ends the search: a module further on is not the one that was meant.
+fn find(db: &dyn Db, user: Symbol, name: &str) -> Result<Symbol, Lack> {
+    for path in places(db, user, name) {
+        let module = db.resolve(path);
+        match db.file(module).status(db) {
+            Status::Present => return Ok(module),
+            Status::Unreadable(cause) => return Err(Lack::Unreadable { path, cause }),
+            Status::Missing | Status::Alias(_) => {}
+        }
+    }
+    library::text(name)
+        .map(|_| Symbol::from(name))
+        .ok_or(Lack::Missing)
 }

@@ -18,6 +18,7 @@ mod literal;
 mod operators;
 mod parse;
 mod parser;
+mod stack;
 mod tree;
 
 pub use format::format;
@@ -26,5 +27,6 @@ pub use lexer::{ascii_spelling, is_name, tokenize};
 pub use literal::unescape;
 pub use operators::{Associativity, Fixity, Piece, group};
 pub use parse::{Parse, ParsedItem, Splice, SyntaxError};
+pub use stack::limit_stack;
 pub use text_size::{TextRange, TextSize};
 pub use tree::{Element, ItemTree, Span};

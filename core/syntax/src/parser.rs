@@ -11,9 +11,17 @@ use text_size::TextRange;
 
 use crate::limits::{MAX_ITEM_TOKENS, MAX_NESTING};
 use crate::tree::{Node, Token};
-use crate::{ItemTree, Span, SyntaxError, SyntaxKind, literal};
+use crate::{ItemTree, Span, SyntaxError, SyntaxKind, literal, stack};
 
 pub(crate) fn parse_item(file: &str, range: TextRange, tokens: &[Token]) -> ItemTree {
+    let tree = parse(file, range, tokens, None);
+    match stack::allows(tree.root()) {
+        true => tree,
+        false => parse(file, range, tokens, Some(stack::complaint())),
+    }
+}
+
+fn parse(file: &str, range: TextRange, tokens: &[Token], refusal: Option<String>) -> ItemTree {
     let relative = |&(kind, token): &Token| (kind, token - range.start());
     let mut parser = Parser {
         text: &file[range],
@@ -27,7 +35,10 @@ pub(crate) fn parse_item(file: &str, range: TextRange, tokens: &[Token]) -> Item
         ends_at_is: false,
         ends_at_equals: false,
     };
-    parser.check_tokens();
+    match refusal {
+        Some(message) => parser.refuse(message),
+        None => parser.check_tokens(),
+    }
     parser.item();
     ItemTree {
         text: parser.text.into(),
@@ -175,6 +186,8 @@ impl<'a> Parser<'a> {
             self.refuse(format!(
                 "this is nested deeper than the limit of {MAX_NESTING} levels"
             ));
+        } else if !stack::allows_nesting(self.depth) {
+            self.refuse(stack::complaint());
         }
     }
 

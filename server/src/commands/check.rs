@@ -1,6 +1,6 @@
 //! `treeless check`
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -9,7 +9,7 @@ use treeless_ide::{Diagnostic, Severity, Symbol};
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Source};
 use crate::report::Reporter;
-use crate::{project, threads};
+use crate::{explanations, project, terminal, threads};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,13 +40,9 @@ impl Arguments {
         threads::start_pool();
         let db = Box::leak(Box::new(project::new_database()));
         let (mut keys, mut unreadable) = (Vec::new(), Vec::new());
-        for path in self.paths.iter().flat_map(|path| files::find(path)) {
-            match Source::read(&path) {
-                Ok(source) => {
-                    let key = project::key_of(&path);
-                    db.set_text(key, Some(&source.text));
-                    keys.extend((!keys.contains(&key)).then_some(key));
-                }
+        for path in files::find_all(&self.paths) {
+            match path.and_then(|path| Source::read(&path)) {
+                Ok(source) => keys.push(project::add(db, &source)),
                 Err(failure) => unreadable.push(failure),
             }
         }
@@ -68,7 +64,7 @@ impl Arguments {
                 .iter()
                 .map(|(file, diagnostic)| reporter.json(*file, diagnostic))
                 .collect();
-            std::io::stdout().write_all(format!("{all}\n").as_bytes())?;
+            std::io::stdout().write_all((terminal::printable_json(&all) + "\n").as_bytes())?;
         } else {
             let is_styled = output.current_choice() != anstream::ColorChoice::Never;
             let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(
@@ -86,6 +82,7 @@ impl Arguments {
             if unreadable.is_empty() || !keys.is_empty() {
                 writeln!(std::io::stderr(), "{}", summary(keys.len(), &found)).ok();
             }
+            point_to_explanation(&found);
         }
         Failure::last_of(unreadable)?;
         found
@@ -93,6 +90,21 @@ impl Arguments {
             .all(|(_, diagnostic)| diagnostic.severity != Severity::Error)
             .then_some(())
             .ok_or(Failure::Program)
+    }
+}
+
+/// For a reader at a terminal, and the first error or warning.
+fn point_to_explanation(found: &[(Symbol, Diagnostic)]) {
+    let mut grave = found
+        .iter()
+        .map(|(_, diagnostic)| diagnostic)
+        .filter(|diagnostic| {
+            matches!(diagnostic.severity, Severity::Error | Severity::Warning)
+                && explanations::of(diagnostic.code).is_some()
+        });
+    if let Some(Diagnostic { code, .. }) = grave.next().filter(|_| std::io::stderr().is_terminal())
+    {
+        writeln!(std::io::stderr(), "For more, run `treeless why {code}`").ok();
     }
 }
 

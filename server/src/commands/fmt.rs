@@ -8,6 +8,7 @@ use treeless_semantics::Db;
 use crate::failure::{Failure, Outcome};
 use crate::files;
 use crate::project::Project;
+use crate::terminal::printable_name;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,8 +29,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Outcome {
-        let paths = self.paths.iter().flat_map(|path| files::find(path));
-        Failure::last_of(paths.filter_map(|path| self.format(&path).err()).collect())
+        let paths = files::find_all(&self.paths).into_iter();
+        let outcomes = paths.map(|path| self.format(&path?));
+        Failure::last_of(outcomes.filter_map(Result::err).collect())
     }
 
     fn format(&self, path: &Path) -> Outcome {
@@ -42,7 +44,8 @@ impl Arguments {
             return project.source.replace(&text);
         }
         if text != project.source.text {
-            writeln!(std::io::stdout(), "{} is not formatted", path.display())?;
+            let name = printable_name(&path.to_string_lossy());
+            writeln!(std::io::stdout(), "{name} is not formatted")?;
             return Err(Failure::Program);
         }
         Ok(())

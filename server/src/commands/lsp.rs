@@ -20,7 +20,7 @@ impl Arguments {
         threads::start_pool();
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_time()
-            .thread_stack_size(*threads::STACK_SIZE)
+            .thread_stack_size(threads::stack_size())
             .max_blocking_threads(threads::MOST_OTHER_THREADS - 1)
             .build()?;
         let was_shut_down = runtime.block_on(lsp::serve());

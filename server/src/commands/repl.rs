@@ -17,9 +17,10 @@ use treeless_syntax::{SyntaxKind, TextSize};
 use self::command::Command;
 use self::interpreter::Interpreter;
 use self::terminal::{Line, Terminal};
+use crate::disk::Disk;
 use crate::failure::{Failure, Outcome};
 use crate::files::is_standard_input;
-use crate::project::{self, Disk};
+use crate::project;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,7 +67,7 @@ impl Arguments {
         }
         crate::threads::start_pool();
         let session = Session::new(
-            Arc::new(Disk),
+            Arc::new(Disk::default()),
             &std::env::current_dir()?,
             project::hope_path(),
         );

@@ -7,10 +7,10 @@ use tower_lsp::jsonrpc::{Error, Result};
 use treeless_ide::{Action, ActionKind, Edit, Extent, Options, Symbol};
 use treeless_semantics::Db;
 
+use super::commands;
 use super::convert::{refusal, workspace_edit};
 use super::diagnostics::Converter;
 use super::snapshot::Snapshot;
-use super::{commands, uris};
 
 const QUICK_FIX: &str = "quickfix";
 const FUSE: &str = "refactor.rewrite.fuse";
@@ -35,14 +35,19 @@ impl Target {
     pub fn new(snapshot: &Snapshot, uri: &Url, position: Option<Position>) -> Target {
         Target {
             uri: uri.clone(),
-            version: snapshot.version(uris::key_of(uri)),
+            version: snapshot.version(snapshot.key(uri)),
             position,
         }
     }
 
+    /// That of an action whose edit has been put off.
+    pub fn of(action: &CodeAction) -> Option<Target> {
+        serde_json::from_value(action.data.clone()?).ok()
+    }
+
     /// Fails if the document has changed since.
     pub fn find(&self, snapshot: &Snapshot) -> Result<(Symbol, Extent)> {
-        let file = uris::key_of(&self.uri);
+        let file = snapshot.key(&self.uri);
         if self.version.is_some() && self.version != snapshot.version(file) {
             return Err(Error {
                 message: "the document has changed since this was offered".into(),
@@ -160,11 +165,7 @@ pub fn resolve(
     action: &CodeAction,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<CodeAction> {
-    let Some(target) = action
-        .data
-        .clone()
-        .and_then(|data| serde_json::from_value::<Target>(data).ok())
-    else {
+    let Some(target) = Target::of(action) else {
         return Ok(action.clone());
     };
     let edit = target

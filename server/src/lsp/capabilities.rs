@@ -1,7 +1,7 @@
 //! What the client can do, and what the server offers.
 
 use lsp_types::*;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{actions, commands, reading};
 use crate::lines::Unit;
@@ -13,21 +13,37 @@ pub struct Capabilities {
     pub unit: Unit,
 }
 
+/// lsp-types refuses a value that it does not know, such as a new kind of fold, where the protocol
+/// allows any. So the client's capabilities pass it by as plain JSON, and what is unused is dropped.
+pub fn shield(initialize_params: &mut Value) {
+    let Some(params) = initialize_params.as_object_mut() else {
+        return;
+    };
+    for unused in ["trace", "clientInfo", "locale"] {
+        params.remove(unused);
+    }
+    if let Some(capabilities) = params.get_mut("capabilities") {
+        *capabilities = json!({ "experimental": capabilities.take() });
+    }
+}
+
 impl Capabilities {
-    pub fn new(client: &ClientCapabilities) -> Capabilities {
-        let offered = client
-            .general
-            .iter()
-            .flat_map(|general| general.position_encodings.iter().flatten());
-        let mut known = offered.filter_map(|encoding| match encoding.as_str() {
+    /// `client` has been through [`shield`].
+    pub fn new(client: ClientCapabilities) -> Capabilities {
+        let json = client.experimental.unwrap_or_default();
+        let offered = json
+            .pointer("/general/positionEncodings")
+            .and_then(Value::as_array);
+        let mut offered = offered.into_iter().flatten();
+        let unit = offered.find_map(|encoding| match encoding.as_str()? {
             "utf-8" => Some(Unit::Byte),
             "utf-16" => Some(Unit::Utf16),
             "utf-32" => Some(Unit::Character),
             _ => None,
         });
         Capabilities {
-            unit: known.next().unwrap_or_default(),
-            json: serde_json::to_value(client).unwrap_or_default(),
+            unit: unit.unwrap_or_default(),
+            json,
         }
     }
 
@@ -123,9 +139,34 @@ impl Capabilities {
             }),
             workspace: Some(WorkspaceServerCapabilities {
                 workspace_folders: Some(folders),
-                file_operations: None,
+                file_operations: Some(file_operations()),
             }),
             ..Default::default()
         }
+    }
+}
+
+fn file_operations() -> WorkspaceFileOperationsServerCapabilities {
+    let filter = |glob: &str, kind| FileOperationFilter {
+        scheme: Some("file".to_owned()),
+        pattern: FileOperationPattern {
+            glob: glob.to_owned(),
+            matches: Some(kind),
+            options: None,
+        },
+    };
+    let modules = filter("**/*.{hop,hope}", FileOperationPatternKind::File);
+    let folders = filter("**/*", FileOperationPatternKind::Folder);
+    let all = Some(FileOperationRegistrationOptions {
+        filters: vec![modules.clone(), folders],
+    });
+    WorkspaceFileOperationsServerCapabilities {
+        will_rename: Some(FileOperationRegistrationOptions {
+            filters: vec![modules],
+        }),
+        did_create: all.clone(),
+        did_rename: all.clone(),
+        did_delete: all,
+        ..Default::default()
     }
 }

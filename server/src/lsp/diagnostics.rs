@@ -11,8 +11,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use treeless_ide::{Checkpoint, Severity, Symbol};
 use treeless_semantics::Stop;
 
-use super::convert::Locator;
+use super::convert::{self, Locator};
 use super::frames::Frame;
+use super::refresh::Watch;
 use super::snapshot::Snapshot;
 
 /// A request that comes with a change, such as a hover, gets this long with the cores to itself.
@@ -67,8 +68,11 @@ impl Default for Publisher {
         let sent = Sent::default();
         let shared = sent.clone();
         tokio::task::spawn_blocking(move || {
+            let mut watch = Watch::default();
             for (snapshot, first) in queue {
+                watch.follow(&snapshot);
                 shared.publish(&snapshot, first);
+                watch.check(&snapshot);
             }
         });
         Publisher {
@@ -91,8 +95,10 @@ impl Publisher {
         self.sent.lock().remove(&file);
     }
 
-    pub fn clear(&self, file: Symbol, uri: Url) {
-        self.forget(file);
+    pub fn clear(&self, uri: Url) {
+        self.current.raise();
+        // What is being sent just now must come first.
+        let _sent = self.sent.lock();
         Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(
             uri,
             Vec::new(),
@@ -167,6 +173,8 @@ impl<'a> Converter<'a> {
             range: self.locator.lines(self.file).range(diagnostic.range),
             severity: Some(severity),
             code: Some(NumberOrString::String(diagnostic.code.to_owned())),
+            code_description: convert::code_description(self.snapshot, diagnostic.code),
+            tags: convert::tags(diagnostic),
             source: Some("treeless".to_owned()),
             message,
             related_information: Some(related).filter(|related| !related.is_empty()),

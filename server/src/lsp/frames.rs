@@ -112,7 +112,10 @@ fn classify(mut json: Value) -> Option<Message> {
     let method = method.as_str()?;
     let mut request = Request::build(method.to_owned());
     // tower-lsp refuses `shutdown` with `null` or `{}` for parameters, and clients send both.
-    if let Some(params) = fields.remove("params").filter(|_| method != "shutdown") {
+    if let Some(mut params) = fields.remove("params").filter(|_| method != "shutdown") {
+        if method == "initialize" {
+            super::capabilities::shield(&mut params);
+        }
         request = request.params(params);
     }
     if let Some(id) = id {

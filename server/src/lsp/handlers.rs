@@ -1,35 +1,25 @@
 //! Which code answers each message. A request to the client goes from a task of its own, since
 //! inside a handler it could deadlock.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use lsp_types::*;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 
 use super::capabilities::Capabilities;
-use super::{Server, actions, fusion, navigation, reading, settings, uris, writing};
+use super::{
+    Server, actions, fusion, navigation, reading, refresh, renaming, settings, uris, writing,
+};
 
 impl Server {
     fn configure(&self, json: &Value) {
-        if self.state().configure(json) {
-            self.refresh();
-        }
-    }
-
-    /// Has the client ask again for what it shows in files that have not changed themselves.
-    fn refresh(&self) {
-        let (client, capabilities) = (
-            self.client.clone(),
-            Arc::clone(&self.state().context.capabilities),
-        );
-        if capabilities.has("/workspace/codeLens/refreshSupport") {
-            let client = client.clone();
-            tokio::spawn(async move { client.code_lens_refresh().await });
-        }
-        if capabilities.has("/workspace/inlayHint/refreshSupport") {
-            tokio::spawn(async move { client.inlay_hint_refresh().await });
+        let mut state = self.state();
+        if state.configure(json) {
+            refresh::request(&state.context.capabilities);
         }
     }
 
@@ -58,21 +48,26 @@ impl Server {
     }
 }
 
+fn distinct_paths<'a>(uris: impl Iterator<Item = &'a Url>) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = uris.filter_map(uris::path_of).collect();
+    let mut seen = FxHashSet::default();
+    paths.retain(|path| seen.insert(path.clone()));
+    paths
+}
+
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let capabilities = Arc::new(Capabilities::new(&params.capabilities));
+        let capabilities = Arc::new(Capabilities::new(params.capabilities));
         let folders = params
             .workspace_folders
             .iter()
             .flatten()
             .map(|folder| &folder.uri)
             .chain(&params.root_uri);
-        let mut folders: Vec<_> = folders.filter_map(uris::path_of).collect();
-        folders.dedup();
         let mut state = self.state();
-        (state.context.capabilities, state.context.folders) =
-            (Arc::clone(&capabilities), Arc::new(folders));
+        state.context.capabilities = Arc::clone(&capabilities);
+        state.set_folders(distinct_paths(folders));
         state.configure(&params.initialization_options.unwrap_or_default());
         let server_info = Some(ServerInfo {
             name: "treeless".to_owned(),
@@ -92,9 +87,13 @@ impl LanguageServer for Server {
             .capabilities
             .has("/workspace/didChangeWatchedFiles/dynamicRegistration")
         {
-            let register_options = Some(
-                json!({ "watchers": [{ "globPattern": "**/*.hop" }, { "globPattern": "**/*.hope" }] }),
-            );
+            // When a folder moves or goes, the event names that folder alone.
+            let created_or_deleted = WatchKind::Create | WatchKind::Delete;
+            let register_options = Some(json!({ "watchers": [
+                { "globPattern": "**/*.hop" },
+                { "globPattern": "**/*.hope" },
+                { "globPattern": "**/*", "kind": created_or_deleted },
+            ] }));
             let registration = Registration {
                 id: "modules".to_owned(),
                 method: "workspace/didChangeWatchedFiles".to_owned(),
@@ -118,9 +117,7 @@ impl LanguageServer for Server {
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        let mut state = self.state();
-        state.reread_all();
-        state.publish(None);
+        self.state().check_workspace();
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
@@ -128,27 +125,38 @@ impl LanguageServer for Server {
     }
 
     async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        self.state().reread(
-            params
-                .changes
-                .iter()
-                .map(|change| uris::key_of(&change.uri)),
-        );
-        self.state().publish(None);
-        self.refresh();
+        let changed = params.changes.iter().map(|change| &change.uri);
+        self.state().files_changed(changed);
+    }
+
+    async fn did_create_files(&self, _: CreateFilesParams) {
+        self.state().check_workspace();
+    }
+
+    async fn did_rename_files(&self, _: RenameFilesParams) {
+        self.state().check_workspace();
+    }
+
+    async fn did_delete_files(&self, _: DeleteFilesParams) {
+        self.state().check_workspace();
+    }
+
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        self.with_workspace(None)
+            .answer(params, renaming::rename_files)
+            .await
     }
 
     async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
-        let paths = |folders: &[WorkspaceFolder]| {
-            folders
-                .iter()
-                .filter_map(|folder| uris::path_of(&folder.uri))
-                .collect::<Vec<_>>()
-        };
+        let [removed, added] = [&params.event.removed, &params.event.added]
+            .map(|folders| distinct_paths(folders.iter().map(|folder| &folder.uri)));
         let mut state = self.state();
-        let folders = Arc::make_mut(&mut state.context.folders);
-        folders.retain(|folder| !paths(&params.event.removed).contains(folder));
-        folders.extend(paths(&params.event.added));
+        let mut folders = state.context.folders.to_vec();
+        folders.retain(|folder| !removed.contains(folder));
+        for folder in added {
+            folders.extend((!folders.contains(&folder)).then_some(folder));
+        }
+        state.set_folders(folders);
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
@@ -167,14 +175,15 @@ impl LanguageServer for Server {
     }
 
     async fn code_action_resolve(&self, action: CodeAction) -> Result<CodeAction> {
-        self.with_progress("Fusing", None, None, move |snapshot, progress| {
+        let document = actions::Target::of(&action).map(|target| target.uri);
+        self.with_progress("Fusing", document, None, move |snapshot, progress| {
             actions::resolve(snapshot, &action, progress)
         })
         .await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.answer(params, actions::list).await
+        self.with_disk().answer(params, actions::list).await
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
@@ -222,11 +231,15 @@ impl LanguageServer for Server {
         &self,
         params: GotoDefinitionParams,
     ) -> Result<Option<GotoDefinitionResponse>> {
-        self.answer(params, navigation::definition).await
+        self.with_disk()
+            .answer(params, navigation::definition)
+            .await
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        self.answer(params, navigation::references).await
+        self.with_workspace(Some(&params.text_document_position.text_document.uri))
+            .answer(params, navigation::references)
+            .await
     }
 
     async fn document_highlight(
@@ -247,28 +260,36 @@ impl LanguageServer for Server {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        self.answer(params, navigation::workspace_symbols).await
+        self.with_workspace(None)
+            .answer(params, navigation::workspace_symbols)
+            .await
     }
 
     async fn prepare_call_hierarchy(
         &self,
         params: CallHierarchyPrepareParams,
     ) -> Result<Option<Vec<CallHierarchyItem>>> {
-        self.answer(params, navigation::prepare_calls).await
+        self.with_disk()
+            .answer(params, navigation::prepare_calls)
+            .await
     }
 
     async fn incoming_calls(
         &self,
         params: CallHierarchyIncomingCallsParams,
     ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
-        self.answer(params, navigation::incoming_calls).await
+        self.with_workspace(Some(&params.item.uri))
+            .answer(params, navigation::incoming_calls)
+            .await
     }
 
     async fn outgoing_calls(
         &self,
         params: CallHierarchyOutgoingCallsParams,
     ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
-        self.answer(params, navigation::outgoing_calls).await
+        self.with_disk()
+            .answer(params, navigation::outgoing_calls)
+            .await
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
@@ -283,11 +304,13 @@ impl LanguageServer for Server {
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        self.answer(params, writing::prepare_rename).await
+        self.answer(params, renaming::prepare_rename).await
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.answer(params, writing::rename).await
+        self.with_workspace(Some(&params.text_document_position.text_document.uri))
+            .answer(params, renaming::rename)
+            .await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {

@@ -1,23 +1,24 @@
 //! The state at one moment, for one piece of work on another thread.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams, Url};
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use treeless_ide::Symbol;
-use treeless_semantics::{Database, Db, Stop};
+use treeless_semantics::{Database, Db, Stop, library};
 use treeless_syntax::TextSize;
 
 use super::state::Context;
-use super::uris;
+use super::uris::{self, Speller};
 use crate::lines::Lines;
-use crate::{files, project};
 
 pub struct Snapshot {
     pub db: Database,
     pub context: Context,
     pub stop: Arc<Stop>,
+    speller: OnceLock<Speller>,
 }
 
 /// Raises the stop when the request's future is dropped, which is how tower-lsp cancels.
@@ -37,6 +38,7 @@ impl Snapshot {
             db,
             context,
             stop: Arc::new(stop),
+            speller: OnceLock::new(),
         }
     }
 
@@ -76,8 +78,14 @@ impl Snapshot {
         Lines::new(self.db.parse(file).text(), self.context.capabilities.unit)
     }
 
+    pub fn key(&self, uri: &Url) -> Symbol {
+        let name = uris::name_of(uri);
+        let open = self.context.open.iter().find(|(_, open)| open.name == name);
+        open.map_or_else(|| uris::key_of(uri), |(key, _)| *key)
+    }
+
     pub fn document(&self, document: &TextDocumentIdentifier) -> (Symbol, Lines<'_>) {
-        let file = uris::key_of(&document.uri);
+        let file = self.key(&document.uri);
         (file, self.lines(file))
     }
 
@@ -86,40 +94,48 @@ impl Snapshot {
         (file, lines.offset(place.position), lines)
     }
 
-    /// In the client's spelling, if it has the file open.
+    /// In the client's spelling.
     pub fn uri(&self, file: Symbol) -> Option<Url> {
-        self.context
-            .open
-            .get(&file)
-            .map(|(uri, _)| uri.clone())
-            .or_else(|| uris::uri_of(file))
+        if let Some(open) = self.context.open.get(&file) {
+            return Some(open.uri.clone());
+        }
+        if library::text(&file).is_some() {
+            return uris::uri_of_copy(file);
+        }
+        let speller = self.speller.get_or_init(|| {
+            let names = self.context.open.values().map(|open| open.name.as_str());
+            let mut beside: Vec<&Path> = names.flat_map(|name| Path::new(name).parent()).collect();
+            beside.sort();
+            beside.dedup();
+            let workspace = self.context.folders.iter().map(PathBuf::as_path);
+            let search_path = self.db.search_path().iter().map(Path::new);
+            Speller::new(workspace.chain(beside).chain(search_path))
+        });
+        let name = Some(self.db.name_of(file)).filter(|name| self.db.resolve(*name) == file);
+        speller.uri(file, name.unwrap_or(file))
     }
 
     pub fn version(&self, file: Symbol) -> Option<i32> {
-        self.context.open.get(&file).map(|(_, version)| *version)
+        self.context.open.get(&file).map(|open| open.version)
     }
 
     pub fn has(&self, capability: &str) -> bool {
         self.context.capabilities.has(capability)
     }
 
-    /// The files in the workspace's folders, and all others that are open or used.
+    /// The files in the workspace's folders, beside an open document or on the search path, and
+    /// all others that are open or used. Each real file comes once.
     pub fn workspace_files(&self) -> Vec<Symbol> {
-        let found = self
-            .context
-            .folders
-            .iter()
-            .flat_map(|folder| files::find(folder))
-            .map(|path| project::key_of(&path));
-        let known = self
-            .db
-            .modules()
-            .into_iter()
-            .filter(|(_, exists)| *exists)
-            .map(|(key, _)| key);
-        let mut all: Vec<Symbol> = found.chain(known).collect();
-        all.sort();
-        all.dedup();
+        self.files_near(&self.context.open.keys().copied().collect::<Vec<_>>())
+    }
+
+    /// The same, with the folders of `files` in place of those of the open documents.
+    pub fn files_near(&self, files: &[Symbol]) -> Vec<Symbol> {
+        let mut all = self.db.modules_near(files);
+        all.retain(|file| match self.context.open.get(file) {
+            Some(open) => open.file == *file,
+            None => uris::copied_module(*file).is_none(),
+        });
         all
     }
 }

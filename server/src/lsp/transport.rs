@@ -11,10 +11,11 @@ use std::time::Duration;
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
-use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
+use super::asking;
 use super::frames::{self, Frame, Message};
 
 /// How long requests that are under way may still take once the client has said its last.
@@ -34,8 +35,7 @@ pub async fn serve(mut service: LspService<impl LanguageServer>, socket: ClientS
     while let Some(message) = messages.recv().await {
         match message {
             Message::Invalid(reply) => Frame::new(&reply).send(),
-            // The requests that bypass tower-lsp have names for ids, and need no reply.
-            Message::Response(response) if matches!(response.id(), Id::String(_)) => {}
+            Message::Response(response) if asking::receive(&response) => {}
             Message::Response(response) => drop(from_client.send(response).await),
             Message::Request(request) if request.method() == "exit" => break,
             Message::Request(request) => {

@@ -3,7 +3,6 @@
 //! The library is in the binary, and an editor can open only files. So a module of it is copied to
 //! the user's cache when a location in it is first given out.
 
-use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -11,38 +10,36 @@ use lsp_types::Url;
 use treeless_ide::Symbol;
 use treeless_semantics::library;
 
-use crate::project;
+use crate::{cache, paths};
 
-/// Named for the library's text, so that two versions of Treeless never share a copy.
 static LIBRARY_FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
-    let variable = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    let cache = variable("XDG_CACHE_HOME")
-        .or_else(|| variable("LOCALAPPDATA"))
-        .or_else(|| Some(variable("HOME")?.join(".cache")));
-    let mut hasher = rustc_hash::FxHasher::default();
-    library::NAMES
+    let texts: Vec<_> = library::NAMES
         .iter()
-        .for_each(|name| library::text(name).hash(&mut hasher));
-    cache
-        .unwrap_or_else(std::env::temp_dir)
-        .join("treeless")
-        .join(format!("library-{:08x}", hasher.finish() as u32))
+        .map(|name| library::text(name))
+        .collect();
+    cache::folder("library", texts)
 });
 
-/// Every spelling of one file has one key. A document without a path has its URI.
+/// Every name of one file has one key. A document without a path has its URI.
 pub fn key_of(uri: &Url) -> Symbol {
     let Some(path) = path_of(uri) else {
         return uri.as_str().into();
     };
-    let in_library = path
-        .file_stem()
-        .and_then(|stem| stem.to_str())
-        .filter(|name| path.parent() == Some(&*LIBRARY_FOLDER) && library::text(name).is_some());
-    in_library.map_or_else(|| project::key_of(&path), Symbol::from)
+    let key = paths::key_of(&path);
+    copied_module(key).unwrap_or(key)
+}
+
+/// Every way to encode one path has one name, but a link has a name of its own.
+pub fn name_of(uri: &Url) -> Symbol {
+    path_of(uri).map_or_else(|| uri.as_str().into(), |path| paths::name_of(&path))
+}
+
+/// The module of the library of which the file with this key is the copy.
+pub fn copied_module(key: Symbol) -> Option<Symbol> {
+    let path = Path::new(key.as_str());
+    let name = path.file_stem()?.to_str()?;
+    let is_copy = library::text(name).is_some() && path.parent()? == paths::real(&LIBRARY_FOLDER);
+    is_copy.then(|| name.into())
 }
 
 pub fn path_of(uri: &Url) -> Option<PathBuf> {
@@ -61,24 +58,36 @@ pub fn path_of(uri: &Url) -> Option<PathBuf> {
     }
 }
 
-/// For a module that the client has not opened.
-pub fn uri_of(key: Symbol) -> Option<Url> {
-    let Some(text) = library::text(&key) else {
-        return Url::from_file_path(key.as_str()).ok();
-    };
+/// `None` unless `key` is a module of the library, and its copy can be written.
+pub fn uri_of_copy(key: Symbol) -> Option<Url> {
     let path = LIBRARY_FOLDER.join(format!("{key}.hop"));
-    if !path.exists() {
-        write_read_only(&path, text).ok()?;
-    }
+    cache::keep(&path, library::text(&key)?).ok()?;
     Url::from_file_path(path).ok()
 }
 
-fn write_read_only(path: &Path, text: &str) -> std::io::Result<()> {
-    std::fs::create_dir_all(&*LIBRARY_FOLDER)?;
-    let file = tempfile::NamedTempFile::new_in(&*LIBRARY_FOLDER)?;
-    std::fs::write(&file, text)?;
-    let mut permissions = file.as_file().metadata()?.permissions();
-    permissions.set_readonly(true);
-    file.as_file().set_permissions(permissions)?;
-    Ok(file.persist(path).map(drop)?)
+/// Spells the paths of closed files as the client would, which may know a folder by a link.
+pub struct Speller {
+    /// Each as it really is, and as the client knows it.
+    folders: Vec<(PathBuf, PathBuf)>,
+}
+
+impl Speller {
+    /// Of two `folders` that hold a file, the first counts.
+    pub fn new<'a>(folders: impl Iterator<Item = &'a Path>) -> Speller {
+        let folders = folders.filter(|folder| folder.is_absolute());
+        let folders = folders.map(|folder| (paths::real(folder), folder.to_owned()));
+        Speller {
+            folders: folders.collect(),
+        }
+    }
+
+    /// For the file `key`, which has been reached as `name`.
+    pub fn uri(&self, key: Symbol, name: Symbol) -> Option<Url> {
+        let [key, name] = [key, name].map(|path| Path::new(path.as_str()));
+        let spelled = self.folders.iter().find_map(|(real, known)| {
+            let below = key.strip_prefix(real).or_else(|_| name.strip_prefix(known));
+            Some(known.join(below.or_else(|_| name.strip_prefix(real)).ok()?))
+        });
+        Url::from_file_path(spelled.as_deref().unwrap_or(name)).ok()
+    }
 }

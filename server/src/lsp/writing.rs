@@ -1,4 +1,4 @@
-//! The requests that help to write: completion, signatures, renaming and formatting.
+//! The requests that help to write: completion, signatures and formatting.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use tower_lsp::jsonrpc::Result;
 use treeless_ide::{Completion, Edit, NameKind, Symbol};
 use treeless_semantics::Db;
 
-use super::convert::{self, refusal};
+use super::convert;
 use super::snapshot::Snapshot;
 use crate::files;
 
@@ -95,29 +95,6 @@ pub fn signature(
         active_signature: Some(0),
         active_parameter: Some(found.active as u32),
     }))
-}
-
-pub fn prepare_rename(
-    snapshot: &Snapshot,
-    params: &TextDocumentPositionParams,
-) -> Result<Option<PrepareRenameResponse>> {
-    let (file, offset, lines) = snapshot.place(params);
-    Ok(Some(PrepareRenameResponse::Range(lines.range(
-        treeless_ide::prepare_rename(&snapshot.db, file, offset).map_err(refusal)?,
-    ))))
-}
-
-pub fn rename(snapshot: &Snapshot, params: &RenameParams) -> Result<Option<WorkspaceEdit>> {
-    let (file, offset, _) = snapshot.place(&params.text_document_position);
-    let edits = treeless_ide::rename(
-        &snapshot.db,
-        file,
-        offset,
-        &params.new_name,
-        &snapshot.workspace_files(),
-    )
-    .map_err(refusal)?;
-    Ok(Some(convert::workspace_edit(snapshot, &edits)))
 }
 
 pub fn format(

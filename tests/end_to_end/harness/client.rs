@@ -15,6 +15,8 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub struct Client {
     /// What the client answers to `workspace/configuration`.
     pub settings: Value,
+    /// Whether the client accepts the server's tokens for progress.
+    pub accepts_tokens: bool,
     /// The result of `initialize`.
     pub server: Value,
     /// What the server has sent, and no test has yet taken.
@@ -34,6 +36,7 @@ pub fn capabilities() -> Value {
             "didChangeWatchedFiles": { "dynamicRegistration": true },
             "codeLens": { "refreshSupport": true },
             "inlayHint": { "refreshSupport": true },
+            "semanticTokens": { "refreshSupport": true },
         },
         "window": { "workDoneProgress": true },
         "textDocument": {
@@ -78,6 +81,7 @@ impl Client {
         });
         Client {
             settings: Value::Null,
+            accepts_tokens: true,
             server: Value::Null,
             unread: Vec::new(),
             process,
@@ -240,7 +244,11 @@ impl Client {
             _ => Value::Null,
         };
         if let (Some(id), Some(_)) = (message.get("id"), message.get("method")) {
-            self.send(json!({ "jsonrpc": "2.0", "id": id, "result": result }));
+            let error = json!({ "code": -32603, "message": "refused" });
+            match message["method"] == "window/workDoneProgress/create" && !self.accepts_tokens {
+                true => self.send(json!({ "jsonrpc": "2.0", "id": id, "error": error })),
+                false => self.send(json!({ "jsonrpc": "2.0", "id": id, "result": result })),
+            }
         }
     }
 }

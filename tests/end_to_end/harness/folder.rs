@@ -50,6 +50,15 @@ impl Folder {
         fs::write(path, bytes).unwrap();
     }
 
+    /// Makes `name` a symbolic link to `target`, or leads it there anew.
+    #[cfg(unix)]
+    pub fn link(&self, name: &str, target: &str) {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::remove_file(&path).ok();
+        std::os::unix::fs::symlink(target, path).unwrap();
+    }
+
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
     }

@@ -8,7 +8,7 @@ use treeless_syntax::{Associativity, Element, Fixity, ItemTree, Span, SyntaxKind
 
 use super::{Declared, Outline, Target, TypeReader, Unit, UnitKind, Value, outline};
 use crate::database::File;
-use crate::modules::{Use, uses, way_back};
+use crate::modules::{Lack, Use, uses, way_back};
 use crate::terms::{Name, Term};
 use crate::{Db, Entity, Fault, Mention, Problem, Scope};
 
@@ -19,7 +19,8 @@ pub(super) struct Builder {
     pub is_quiet: bool,
     imported: FxHashSet<Symbol>,
     unnamed: usize,
-    /// For each map function, the item that defines its type.
+    /// Units that stand for what a later item defines: a map function, with the definition of its
+    /// type, and equations that have no `dec`, with the `dec` that takes their name over.
     pub definitions: Vec<(usize, u32)>,
 }
 
@@ -44,6 +45,7 @@ pub(super) fn build(db: &dyn Db, file: File) -> Outline {
         if tree.kind() == SyntaxKind::ExitItem {
             break;
         }
+        db.unwind_if_cancelled();
         (builder.item, builder.is_quiet) = (item, tree.has_errors());
         while let Some(used) = uses.next_if(|used| used.item == item) {
             builder.import(db, file, used);
@@ -98,14 +100,9 @@ impl Builder {
 
     fn import(&mut self, db: &dyn Db, file: File, used: &Use) {
         let (name, span) = (used.name, Span::token(used.token));
-        let Some(module) = used.module else {
-            let message = format!("there is no module `{name}`");
-            let help = format!(
-                "`{name}.hop` is sought beside this file, then on `HOPEPATH`, then in the library"
-            );
-            return self.add(
-                Problem::new(self.item, span, Fault::UnknownModule(name), message).with_help(help),
-            );
+        let module = match used.module {
+            Ok(module) => module,
+            Err(lack) => return self.add(lacks_module(self.item, used, lack)),
         };
         let entity = Entity::Module(module);
         self.outline.mentions.push(Mention {
@@ -216,6 +213,9 @@ impl Builder {
             early.id.name = format!("({})", name.text).into();
             let renamed = early.id.name;
             let index = self.outline.unit_by_name.remove(&id.name);
+            // The calls in between reach the new function, though it is declared below them.
+            self.definitions
+                .extend(index.map(|index| (index, self.item)));
             self.outline
                 .unit_by_name
                 .extend(index.map(|index| (renamed, index)));
@@ -423,6 +423,22 @@ impl Builder {
         self.outline
             .problems
             .extend((!self.is_quiet).then_some(problem));
+    }
+}
+
+fn lacks_module(item: u32, used: &Use, lack: Lack) -> Problem {
+    let (name, span) = (used.name, Span::token(used.token));
+    match lack {
+        Lack::Missing => {
+            let message = format!("there is no module `{name}`");
+            Problem::new(item, span, Fault::UnknownModule(name), message).with_help(format!(
+                "`{name}.hop` is sought beside this file, then on `HOPEPATH`, then in the library"
+            ))
+        }
+        Lack::Unreadable { path, cause } => {
+            let message = format!("the module `{name}` cannot be read from `{path}`: {cause}");
+            Problem::new(item, span, Fault::UnknownModule(path), message)
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use super::terminal::Terminal;
 use crate::commands::counted;
 use crate::failure::{Failure, Outcome};
 use crate::files::Source;
-use crate::project::key_of;
+use crate::paths::name_of;
 use crate::report::Reporter;
 
 pub struct Interpreter<'a> {
@@ -241,7 +241,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn take_file(&mut self, session: &mut Session, source: &Source) {
-        let remarks = session.load(key_of(&source.path), &source.text);
+        let remarks = session.load(name_of(&source.path), &source.text);
         self.tell(session, remarks);
         let name = source.path.file_name().unwrap_or_default().display();
         self.terminal.chat(&match session.expressions().len() {
@@ -305,7 +305,7 @@ fn refusal(reason: impl Into<String>) -> Failure {
 fn read_named(name: &str) -> Outcome<Source> {
     let escape = cfg!(unix).then_some('\\');
     let name = rustyline::completion::unescape(name.trim_matches('"'), escape);
-    let path = key_of(&Path::new(".").join(&*name));
+    let path = name_of(&Path::new(".").join(&*name));
     let path = Path::new(path.as_str());
     let completed = Some(path.with_extension("hop"))
         .filter(|full| !path.is_file() && path.extension().is_none() && full.is_file());
