@@ -6,19 +6,23 @@ use std::path::{Path, PathBuf};
 
 /// Named for its `contents`, so that two versions of Treeless never share a copy.
 pub fn folder(name: &str, contents: impl Hash) -> PathBuf {
+    let hash = rustc_hash::FxBuildHasher.hash_one(contents) as u32;
+    own_folder("XDG_CACHE_HOME", ".cache")
+        .unwrap_or_else(|| std::env::temp_dir().join("treeless"))
+        .join(format!("{name}-{hash:08x}"))
+}
+
+/// Treeless's part of the user's folder that `setting` names, and that otherwise is `in_home`.
+pub fn own_folder(setting: &str, in_home: &str) -> Option<PathBuf> {
     let variable = |name| {
         std::env::var_os(name)
             .map(PathBuf::from)
             .filter(|path| path.is_absolute())
     };
-    let cache = variable("XDG_CACHE_HOME")
+    let folder = variable(setting)
         .or_else(|| variable("LOCALAPPDATA"))
-        .or_else(|| Some(variable("HOME")?.join(".cache")));
-    let hash = rustc_hash::FxBuildHasher.hash_one(contents) as u32;
-    cache
-        .unwrap_or_else(std::env::temp_dir)
-        .join("treeless")
-        .join(format!("{name}-{hash:08x}"))
+        .or_else(|| Some(variable("HOME")?.join(in_home)));
+    Some(folder?.join("treeless"))
 }
 
 /// Writes a read-only file, unless it is there already.

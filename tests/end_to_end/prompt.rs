@@ -290,3 +290,25 @@ fn a_reload_of_a_file_that_has_gained_an_error_changes_nothing() {
     assert_eq!(values(&output), ["14", "'a'"]);
     assert!(output.stderr.contains("sums.hop:3:9"), "{}", output.stderr);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_behind_a_link_finds_the_modules_beside_both() {
+    let folder = Folder::with(&[
+        ("real/a.hop", "uses far, near; dec f : num; --- f <= x + y;"),
+        ("real/far.hop", "dec x : num; --- x <= 1;"),
+        ("near.hop", "dec y : num; --- y <= 2;"),
+    ]);
+    std::os::unix::fs::symlink("real/a.hop", folder.path("link.hop")).unwrap();
+    let output = Output::of(
+        &mut folder.command(&["repl", "link.hop"]),
+        "f;\n:reload\nf;",
+    );
+    assert_values(output, &["3", "3"]);
+}
+
+#[test]
+fn display_shows_a_control_character_and_does_not_send_it() {
+    let output = typed("! \x1b[2J\ndec f : num;\ndisplay;").success();
+    assert_eq!(output, "! ␛[2J\ndec f : num;\n");
+}

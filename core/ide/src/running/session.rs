@@ -70,7 +70,7 @@ impl Session {
 
     /// Where modules are sought first.
     pub fn folder(&self) -> &Path {
-        Path::new(self.id.as_str())
+        Path::new(self.db.name_of(self.id).as_str())
             .parent()
             .unwrap_or(Path::new(""))
     }

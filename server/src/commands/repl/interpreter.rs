@@ -17,6 +17,7 @@ use crate::failure::{Failure, Outcome};
 use crate::files::Source;
 use crate::paths::name_of;
 use crate::report::Reporter;
+use crate::terminal::printable;
 
 pub struct Interpreter<'a> {
     session: Rc<RefCell<Session>>,
@@ -154,7 +155,7 @@ impl<'a> Interpreter<'a> {
         };
         self.has_failed = true;
         self.terminal.settle();
-        writeln!(io::stderr(), "{message}").ok();
+        writeln!(io::stderr(), "{}", printable(&message)).ok();
     }
 
     fn tell(&mut self, session: &Session, remarks: Vec<Remark>) {

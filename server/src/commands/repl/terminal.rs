@@ -15,6 +15,7 @@ use super::completion::Names;
 use super::interrupt;
 use crate::failure::{Failure, Outcome};
 use crate::files::Source;
+use crate::terminal::printable;
 
 const MOST_HISTORY: usize = 1_000;
 /// The longest that output waits in its buffer while the program computes.
@@ -104,10 +105,10 @@ impl Terminal {
         self.is_open()
     }
 
-    /// Prints a line of its own.
+    /// Prints a line of its own, which can give the terminal no orders.
     pub fn say(&self, text: &str) {
         self.end_line();
-        self.print(&format!("{}\n", text.trim_end()));
+        self.print(&format!("{}\n", printable(text.trim_end())));
     }
 
     /// Says what only a person needs to hear.
@@ -232,15 +233,7 @@ fn new_editor(session: Rc<RefCell<Session>>) -> rustyline::Result<Editor> {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let variable = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute())
-    };
-    let state = variable("XDG_STATE_HOME")
-        .or_else(|| variable("LOCALAPPDATA"))
-        .or_else(|| Some(variable("HOME")?.join(".local").join("state")));
-    Some(state?.join("treeless").join("history"))
+    Some(crate::cache::own_folder("XDG_STATE_HOME", ".local/state")?.join("history"))
 }
 
 fn unreadable(error: impl std::fmt::Display) -> Failure {

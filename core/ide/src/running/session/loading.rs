@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use treeless_ir::Symbol;
-use treeless_semantics::{Entity, library, outline};
+use treeless_semantics::{Db, Entity, library, outline};
 use treeless_syntax::{SyntaxKind, TextSize};
 
 use super::defining::listed;
@@ -15,13 +15,15 @@ use crate::{Severity, errors};
 impl Session {
     /// The file that was loaded last, unless the session has been saved since.
     pub fn loaded_file(&self) -> Option<Symbol> {
-        self.loaded.as_ref().map(|(file, _)| *file)
+        self.loaded.as_ref().map(|(file, _)| self.db.name_of(*file))
     }
 
-    /// Puts the items of `file` in place of those loaded before, and reads the modules again. What
+    /// Puts the items of the file at `path` in place of those loaded before, and reads the modules again. What
     /// was typed stays below them, unless the file defines it too.
-    pub fn load(&mut self, file: Symbol, text: &str) -> Vec<Remark> {
+    pub fn load(&mut self, path: Symbol, text: &str) -> Vec<Remark> {
         self.read_modules(|_| true);
+        let file = self.db.resolve(path);
+        self.db.set_name(file, path);
         self.db.set_text(file, Some(text));
         let mut said = self.errors_in(file);
         let items = Passage::split(text, file, TextSize::new(0)).into_iter();
@@ -39,7 +41,9 @@ impl Session {
                 .filter(|passage| !passage.is_loaded)
                 .cloned(),
         );
-        let id = Path::new(file.as_str()).parent().map_or(self.id, key_in);
+        let [id, name] =
+            [file, path].map(|own| Path::new(own.as_str()).parent().map_or(self.id, key_in));
+        self.db.set_name(id, name);
 
         let draft = Draft::new(&mut self.db, id, &all);
         let of_file: Vec<Entity> = (0..count).flat_map(|index| draft.subjects(index)).collect();
@@ -133,8 +137,7 @@ impl Session {
         for (module, exists) in self.db.modules() {
             // The other sources, such as what was typed, are no files.
             if is_wanted(exists) && Path::new(module.as_str()).extension().is_some() {
-                self.db
-                    .set_text(module, self.loader.read(&module).as_deref());
+                self.db.set_found(module, &self.loader.load(&module));
             }
         }
     }
