@@ -105,7 +105,9 @@ impl<'a> Draft<'a> {
                 .is_some_and(|passage| passage.kind() == SyntaxKind::UsesItem);
             let names = self.declared_names(index);
             is_import
-                || new.is_some_and(|new| new.names(|name| names.iter().any(|own| own == &name)))
+                || new.is_some_and(|new| {
+                    new.names(|name| names.iter().any(|own| own.as_str() == name))
+                })
         })
     }
 
