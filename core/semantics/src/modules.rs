@@ -47,13 +47,21 @@ pub(crate) fn uses(db: &dyn Db, file: File) -> Vec<Use> {
     uses
 }
 
-/// The way by which `used` leads back to `file`, if it does.
-pub(crate) fn way_back(db: &dyn Db, file: File, used: File) -> Option<Vec<Symbol>> {
+/// The way by which `used` leads back to `file`, if it does. `dead_ends` holds the modules that are
+/// known not to, and is kept from one `uses` of `file` to the next.
+///
+/// It is no query, since that would have to recover from its own cycles.
+pub(crate) fn way_back(
+    db: &dyn Db,
+    file: File,
+    used: Symbol,
+    dead_ends: &mut FxHashSet<Symbol>,
+) -> Option<Vec<Symbol>> {
     fn search(
         db: &dyn Db,
-        from: File,
-        goal: File,
-        seen: &mut FxHashSet<File>,
+        from: Symbol,
+        goal: Symbol,
+        seen: &mut FxHashSet<Symbol>,
     ) -> Option<Vec<Symbol>> {
         if from == goal {
             return Some(Vec::new());
@@ -61,24 +69,16 @@ pub(crate) fn way_back(db: &dyn Db, file: File, used: File) -> Option<Vec<Symbol
         if !seen.insert(from) {
             return None;
         }
-        uses(db, from).iter().find_map(|next| {
-            let mut way = search(db, db.file(next.module.ok()?), goal, seen)?;
-            way.insert(0, next.name);
+        uses(db, db.file(from)).iter().find_map(|next| {
+            let mut way = search(db, next.module.ok()?, goal, seen)?;
+            way.push(next.name);
             Some(way)
         })
     }
-    reaches_cycle(db, used).then(|| search(db, used, file, &mut FxHashSet::default()))?
-}
-
-/// It spares a long chain of modules a search from each of them.
-#[salsa::tracked(returns(copy), cycle_result = on_cycle)]
-fn reaches_cycle(db: &dyn Db, file: File) -> bool {
-    let mut used = uses(db, file).iter().filter_map(|next| next.module.ok());
-    used.any(|module| reaches_cycle(db, db.file(module)))
-}
-
-fn on_cycle(_db: &dyn Db, _id: salsa::Id, _file: File) -> bool {
-    true
+    let mut way = search(db, used, file.module(db), dead_ends)?;
+    dead_ends.clear();
+    way.reverse();
+    Some(way)
 }
 
 /// The folder of the name by which `module` was reached, and that of the file itself.

@@ -1,8 +1,9 @@
-//! The database and its loader: races, neighbours and cancellation.
+//! The database and its loader: races, neighbours, cycles and cancellation.
 
 use std::sync::{Arc, Barrier};
 
-use treeless_semantics::{Database, Found, Loader, Stop, checked, outline};
+use treeless_ide::errors;
+use treeless_semantics::{Database, Found, Loader, NoFiles, Stop, checked, outline};
 
 use crate::fixture::key;
 
@@ -79,4 +80,17 @@ fn a_type_check_stops_in_the_middle_of_an_item() {
     db.watch(stop);
     let check = std::panic::AssertUnwindSafe(|| checked(&db, id).problems.len());
     assert!(salsa::Cancelled::catch(check).is_err());
+}
+
+#[test]
+fn cycles_of_modules_come_and_go_as_in_a_fresh_database() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let (names, mut db) = (["a", "b", "c", "d"], Database::new(Arc::new(NoFiles)));
+    for _ in 0..1_000 {
+        let used = names.iter().filter(|_| random.usize(..4) == 0);
+        let text: String = used.map(|name| format!("uses {name};")).collect();
+        let [changed, asked] = [(); 2].map(|()| key(random.choice(names).unwrap()));
+        db.set_text(changed, Some(&text));
+        assert_eq!(errors(&db, asked), errors(&db.detached(), asked));
+    }
 }

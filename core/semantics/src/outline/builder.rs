@@ -18,6 +18,8 @@ pub(super) struct Builder {
     /// The parser has reported an item with a syntax error, and all else about it would be an echo.
     pub is_quiet: bool,
     imported: FxHashSet<Symbol>,
+    /// The modules that are known not to use this one.
+    dead_ends: FxHashSet<Symbol>,
     unnamed: usize,
     /// Units that stand for what a later item defines: a map function, with the definition of its
     /// type, and equations that have no `dec`, with the `dec` that takes their name over.
@@ -34,6 +36,7 @@ pub(super) fn build(db: &dyn Db, file: File) -> Outline {
         item: 0,
         is_quiet: false,
         imported: FxHashSet::default(),
+        dead_ends: FxHashSet::default(),
         unnamed: 0,
         definitions: Vec::new(),
     };
@@ -111,7 +114,7 @@ impl Builder {
             entity,
             is_definition: false,
         });
-        if let Some(way) = way_back(db, file, db.file(module)) {
+        if let Some(way) = way_back(db, file, module, &mut self.dead_ends) {
             let way: String = way
                 .iter()
                 .map(|name| format!(", which uses `{name}`"))
