@@ -30,17 +30,29 @@ impl Function {
         origin: Origin,
         supply: &mut Supply,
     ) -> Result<Function, TooLarge> {
-        let shapes = shapes(&equations);
-        let (parameters, body) = Compiler::new(&equations, origin, supply).compile(&shapes)?;
-        Ok(Function {
-            id,
-            ty,
-            shapes,
-            parameters,
-            body,
-            equations,
-        })
+        function(id, ty, equations, origin, supply, &|| {})
     }
+}
+
+/// [`Function::from_equations`], with a call of `poll` for each node of the tree.
+pub fn function(
+    id: Global,
+    ty: Type,
+    equations: Vec<Equation>,
+    origin: Origin,
+    supply: &mut Supply,
+    poll: &dyn Fn(),
+) -> Result<Function, TooLarge> {
+    let shapes = shapes(&equations);
+    let (parameters, body) = Compiler::new(&equations, origin, supply, poll).compile(&shapes)?;
+    Ok(Function {
+        id,
+        ty,
+        shapes,
+        parameters,
+        body,
+        equations,
+    })
 }
 
 /// How the arguments of a function with these equations are flattened.
@@ -60,8 +72,13 @@ pub fn shapes(equations: &[Equation]) -> Vec<Shape> {
 }
 
 /// `lambda p => e | ...`, for rules of one pattern each.
-pub fn lambda(rules: &[Equation], origin: Origin, supply: &mut Supply) -> Result<Expr, TooLarge> {
-    let (parameters, body) = Compiler::new(rules, origin, supply).compile(&[Shape::One])?;
+pub fn lambda(
+    rules: &[Equation],
+    origin: Origin,
+    supply: &mut Supply,
+    poll: &dyn Fn(),
+) -> Result<Expr, TooLarge> {
+    let (parameters, body) = Compiler::new(rules, origin, supply, poll).compile(&[Shape::One])?;
     Ok(parameters
         .into_iter()
         .rfold(body, |body, var| Expr::lambda(var, body))
@@ -75,6 +92,7 @@ pub fn apply(
     argument: Expr,
     origin: Origin,
     supply: &mut Supply,
+    poll: &dyn Fn(),
 ) -> Result<Expr, TooLarge> {
     fn spread(wanted: Option<&Shape>, argument: Expr, parts: &mut Vec<Expr>) -> Shape {
         match (wanted, argument.kind) {
@@ -97,7 +115,7 @@ pub fn apply(
     }
     let mut parts = Vec::new();
     let shape = spread(shapes(rules).first(), argument, &mut parts);
-    let (parameters, body) = Compiler::new(rules, origin, supply).compile(&[shape])?;
+    let (parameters, body) = Compiler::new(rules, origin, supply, poll).compile(&[shape])?;
     let bound = std::iter::zip(parameters, parts).rfold(body, |mut body, (var, part)| {
         let is_only_taken_apart = matches!(
             &body.kind,
@@ -115,7 +133,7 @@ pub fn apply(
 /// The tree for equations whose every argument is one parameter.
 pub(crate) fn unflattened(equations: &[Equation], arity: usize) -> Option<(Vec<Var>, Expr)> {
     let mut supply = Supply::default();
-    Compiler::new(equations, Origin::default(), &mut supply)
+    Compiler::new(equations, Origin::default(), &mut supply, &|| {})
         .compile(&vec![Shape::One; arity])
         .ok()
 }
@@ -124,16 +142,23 @@ struct Compiler<'a> {
     equations: &'a [Equation],
     origin: Origin,
     supply: &'a mut Supply,
+    poll: &'a dyn Fn(),
     nodes_left: usize,
 }
 
 impl<'a> Compiler<'a> {
-    fn new(equations: &'a [Equation], origin: Origin, supply: &'a mut Supply) -> Compiler<'a> {
+    fn new(
+        equations: &'a [Equation],
+        origin: Origin,
+        supply: &'a mut Supply,
+        poll: &'a dyn Fn(),
+    ) -> Compiler<'a> {
         let written: usize = equations.iter().map(|equation| equation.body.size()).sum();
         Compiler {
             equations,
             origin,
             supply,
+            poll,
             nodes_left: written + MAX_GROWTH,
         }
     }
@@ -323,6 +348,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn spend(&mut self, nodes: usize) -> Result<(), TooLarge> {
+        (self.poll)();
         self.nodes_left = self.nodes_left.checked_sub(nodes).ok_or(TooLarge)?;
         Ok(())
     }

@@ -11,7 +11,7 @@ mod patterns;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use treeless_ir::matching::{MAX_GROWTH, TooLarge};
+use treeless_ir::matching::{self, MAX_GROWTH, TooLarge};
 use treeless_ir::unify::{MAX_TYPE_SIZE, Names, Ty, Unifier};
 use treeless_ir::{Equation, Function, Law, Origin, Supply, Symbol, Type, Var};
 use treeless_syntax::{Element, ItemTree, Span};
@@ -304,12 +304,13 @@ impl<'a> Checker<'a> {
         if self.unifier.has_overflowed() {
             return self.type_is_too_large(span);
         }
-        let function = Function::from_equations(
+        let function = matching::function(
             self.source.id,
             ty,
             equations,
             Origin::default(),
             &mut self.supply,
+            &|| self.view.db.unwind_if_cancelled(),
         );
         self.checked.function = self.unless_too_large(function, span).map(Arc::new);
     }
@@ -371,7 +372,6 @@ impl<'a> Checker<'a> {
     }
 
     fn unless_too_large<T>(&mut self, compiled: Result<T, TooLarge>, span: Span) -> Option<T> {
-        self.view.db.unwind_if_cancelled();
         if compiled.is_err() {
             self.report(span, Fault::Limit, format!("these patterns need a tree of cases that is over the limit of {MAX_GROWTH} parts"));
         }
@@ -380,7 +380,7 @@ impl<'a> Checker<'a> {
 
     /// `heads` has the item and the span of each rule's left side.
     fn find_gaps(&mut self, rules: &[Equation], heads: &[(u32, Span)], is_in_lambda: bool) {
-        for (rule, kind) in gaps(rules) {
+        for (rule, kind) in gaps(rules, &|| self.view.db.unwind_if_cancelled()) {
             let gap = heads.get(rule).map(|&(item, span)| Gap {
                 item,
                 span,

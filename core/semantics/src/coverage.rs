@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{
     Arm, Equation, Expr, Function, Global, Kind, Number, Origin, Pattern, Supply, Test, Type, Var,
-    no_name,
+    matching, no_name,
 };
 use treeless_syntax::Span;
 
@@ -33,7 +33,7 @@ pub enum GapKind {
 }
 
 /// Each gap, with the rule to which it belongs. What is missing belongs to the first.
-pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
+pub(crate) fn gaps(rules: &[Equation], poll: &dyn Fn()) -> Vec<(usize, GapKind)> {
     if matches!(rules, [only] if only.patterns.iter().all(Pattern::is_irrefutable)) {
         return Vec::new();
     }
@@ -43,12 +43,13 @@ pub(crate) fn gaps(rules: &[Equation]) -> Vec<(usize, GapKind)> {
     });
     let id = Global::declared(no_name(), no_name());
     let mut supply = Supply::starting_at(FIRST_VARIABLE);
-    let Ok(function) = Function::from_equations(
+    let Ok(function) = matching::function(
         id,
         Type::Var(id.name),
         numbered.collect(),
         Origin::default(),
         &mut supply,
+        poll,
     ) else {
         return Vec::new();
     };

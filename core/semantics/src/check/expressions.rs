@@ -50,7 +50,9 @@ impl Checker<'_> {
                     ends.unwrap_or_else(|| (self.unifier.fresh(), self.unifier.fresh()));
                 let rules = self.rules(term, rules, argument, result, reason);
                 let rules = if self.is_sound { rules.as_slice() } else { &[] };
-                let lambda = matching::lambda(rules, origin, &mut self.supply);
+                let lambda = matching::lambda(rules, origin, &mut self.supply, &|| {
+                    self.view.db.unwind_if_cancelled()
+                });
                 (
                     self.unless_too_large(lambda, term.span).unwrap_or_default(),
                     self.unifier.function(argument, result),
@@ -175,7 +177,9 @@ impl Checker<'_> {
         {
             return Expr::bind(*var, value, std::mem::take(body));
         }
-        let matched = matching::apply(&rules, value, origin, &mut self.supply);
+        let matched = matching::apply(&rules, value, origin, &mut self.supply, &|| {
+            self.view.db.unwind_if_cancelled()
+        });
         self.unless_too_large(matched, whole.span)
             .unwrap_or_default()
     }

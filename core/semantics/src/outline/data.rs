@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use treeless_ir::{Constructor, DataType, Symbol, Type, TypeDefinition};
 use treeless_syntax::{Element, Span};
 
@@ -50,6 +51,7 @@ impl Builder {
         let (id, parameters) = (head.info.id, head.info.parameters.to_vec());
         let mut is_sound = !self.is_quiet;
         let mut cases: Vec<(Name, Vec<Type>)> = Vec::new();
+        let mut taken = FxHashSet::default();
         for node in nodes {
             let term = self.term(node);
             let Some((name, arguments)) = term.as_call() else {
@@ -67,13 +69,14 @@ impl Builder {
                 .map(|ty| self.read_type(ty, Some(&parameters)))
                 .collect();
             is_sound &= types.iter().all(Option::is_some);
-            if cases.iter().any(|(earlier, _)| earlier.text == name.text) {
+            if taken.contains(&name.text) {
                 self.report(
                     name.span(),
                     Fault::Duplicate,
                     format!("`{}` is declared twice in this type", name.text),
                 );
             } else if self.is_new_value(name) {
+                taken.insert(name.text);
                 cases.push((
                     name,
                     types
