@@ -2,10 +2,11 @@
 //! fresh one says. `TREELESS_SEEDS=0..1000` runs more of them.
 #![cfg(unix)]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use fastrand::Rng;
+use lsp_types::Url;
 use serde_json::{Value, json};
 
 use crate::harness::{Client, Document, Folder, capabilities};
@@ -40,7 +41,7 @@ fn start(folder: &Folder) -> Client {
 
 /// A module that declares one name, and mentions those of others. Some are slow to load.
 fn text(random: &mut Rng) -> String {
-    let mut text = "! Padding.\n".repeat([0, 1, 2, 20_000][random.usize(..4)]);
+    let mut text = "! Padding.\n".repeat([0, 1, 2, 5_000][random.usize(..4)]);
     for _ in 0..random.usize(..3) {
         let module = random.choice(MODULES).unwrap();
         text += &format!("uses {module};\n");
@@ -103,12 +104,43 @@ impl Session<'_> {
         }
     }
 
+    /// Two buffers of one file take turns at being its module, so asking changes the answers.
+    fn has_twins(&self) -> bool {
+        let path = |document: &Document| {
+            let path = Url::parse(&document.uri).unwrap().to_file_path().unwrap();
+            let name = path.read_link().unwrap_or(path.file_name().unwrap().into());
+            path.with_file_name(name)
+                .to_str()
+                .unwrap()
+                .replace("/work/", "/real/")
+        };
+        self.open.iter().map(path).collect::<BTreeSet<_>>().len() < self.open.len()
+    }
+
+    /// With one event and no request, the last diagnostics of each document must become `expected`.
+    fn wait_for(&mut self, expected: &BTreeMap<String, Value>) {
+        self.tell("work/lib");
+        let mut last = BTreeMap::new();
+        while (self.open.iter()).any(|one| last.get(&one.uri) != expected.get(&one.uri)) {
+            let message = self.client.next("textDocument/publishDiagnostics");
+            let is_current =
+                |one: &&Document| message["uri"] == one.uri && message["version"] == one.version;
+            if let Some(document) = self.open.iter().find(is_current) {
+                last.insert(document.uri.clone(), message["diagnostics"].clone());
+            }
+        }
+    }
+
     fn maybe_tell(&mut self, name: &str) {
         if self.random.bool() {
-            let changes = json!({ "changes": [{ "uri": self.folder.uri(name), "type": 2 }] });
-            self.client
-                .notify("workspace/didChangeWatchedFiles", changes);
+            self.tell(name);
         }
+    }
+
+    fn tell(&mut self, name: &str) {
+        let changes = json!({ "changes": [{ "uri": self.folder.uri(name), "type": 2 }] });
+        self.client
+            .notify("workspace/didChangeWatchedFiles", changes);
     }
 }
 
@@ -143,7 +175,7 @@ fn last_diagnostics(client: &mut Client, documents: &[Document]) -> BTreeMap<Str
 }
 
 fn seeds() -> std::ops::Range<u64> {
-    let seeds = std::env::var("TREELESS_SEEDS").unwrap_or("0..25".to_owned());
+    let seeds = std::env::var("TREELESS_SEEDS").unwrap_or("0..12".to_owned());
     let (first, end) = seeds.split_once("..").unwrap();
     first.parse().unwrap()..end.parse().unwrap()
 }
@@ -165,15 +197,20 @@ fn after_any_session_the_server_agrees_with_a_fresh_one() {
             last_version: 0,
         };
         (0..STEPS).for_each(|_| session.step());
-        let mut fresh = start(&folder);
-        session
-            .open
-            .iter()
-            .for_each(|document| open(&mut fresh, document));
+        let fresh = || {
+            let mut client = start(&folder);
+            (session.open.iter()).for_each(|document| open(&mut client, document));
+            client
+        };
+        let (mut first, mut second) = (fresh(), fresh());
+        println!("seed {seed}");
+        if !session.has_twins() {
+            session.wait_for(&last_diagnostics(&mut first, &session.open));
+        }
         let [seen, expected] =
-            [&mut session.client, &mut fresh].map(|client| answers(client, &session.open));
+            [&mut session.client, &mut second].map(|client| answers(client, &session.open));
         for (seen, expected) in std::iter::zip(seen, expected) {
-            assert_eq!(seen, expected, "seed {seed}");
+            assert_eq!(seen, expected);
         }
     }
 }

@@ -39,11 +39,11 @@ pub struct Open {
 pub type Modules = Arc<FxHashMap<Symbol, Open>>;
 
 impl Documents {
-    pub fn open(&mut self, item: TextDocumentItem) {
+    pub fn open(&mut self, item: TextDocumentItem, file: Symbol) {
         self.close(&item.uri);
         let open = Open {
             name: uris::name_of(&item.uri),
-            file: uris::key_of(&item.uri),
+            file,
             uri: item.uri,
             version: item.version,
         };

@@ -76,7 +76,8 @@ impl State {
             return;
         }
         let text = Found::Text(item.text.clone());
-        self.documents.open(item);
+        self.documents.open(item, key);
+        self.place_documents();
         self.set(key, &text);
         self.publisher.forget(key);
         self.read_disk();

@@ -107,7 +107,8 @@ fn exercise(fixture: &Fixture, random: &mut Rng) -> Option<String> {
     random.choice(texts)
 }
 
-fn try_seed(seed: u64, programs: &[String]) {
+/// Fails with the text at which something went wrong.
+fn try_seed(seed: u64, programs: &[String]) -> Result<(), String> {
     let mut random = Rng::with_seed(seed);
     let mut text = match random.usize(..3) {
         0 => KNOTS.to_owned(),
@@ -127,9 +128,10 @@ fn try_seed(seed: u64, programs: &[String]) {
             assert_eq!(found, Fixture::new(&text).diagnostics());
             exercise(&fixture, &mut random)
         }));
-        let fixed = outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{text}"));
+        let fixed = outcome.map_err(|_| format!("seed {seed}:\n{text}"))?;
         text = fixed.filter(|_| random.bool()).unwrap_or(text);
     }
+    Ok(())
 }
 
 #[test]
@@ -143,10 +145,16 @@ fn no_order_of_items_makes_a_feature_panic() {
     let seeds = seeds.unwrap_or(0..seconds.map_or(40, |_| u64::MAX));
     let (start, programs) = (Instant::now(), programs());
     let has_time = |_: &u64| seconds.is_none_or(|most| start.elapsed() < Duration::from_secs(most));
-    let tried = seeds
-        .take_while(has_time)
-        .inspect(|seed| try_seed(*seed, &programs));
-    println!("{} programs", tried.count() * EDITS);
+    let (mut tried, mut failed) = (0, Vec::new());
+    for seed in seeds.take_while(has_time) {
+        tried += EDITS;
+        if let Err(text) = try_seed(seed, &programs) {
+            println!("{text}\n");
+            failed.push(seed);
+        }
+    }
+    println!("{tried} programs");
+    assert!(failed.is_empty(), "seeds {failed:?}");
 }
 
 #[test]
