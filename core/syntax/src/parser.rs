@@ -4,8 +4,11 @@
 //! error node. It reports each slip that it can mend, and the first one that it cannot: what
 //! follows that is usually its echo.
 
+mod brackets;
 mod expressions;
 mod items;
+
+use std::cell::OnceCell;
 
 use text_size::TextRange;
 
@@ -34,6 +37,7 @@ fn parse(file: &str, range: TextRange, tokens: &[Token], refusal: Option<String>
         depth: 0,
         ends_at_is: false,
         ends_at_equals: false,
+        open_brackets: OnceCell::new(),
     };
     match refusal {
         Some(message) => parser.refuse(message),
@@ -66,6 +70,8 @@ struct Parser<'a> {
     ends_at_is: bool,
     /// Whether a `==` here ends a pattern, or else is a slip for `=`.
     ends_at_equals: bool,
+    /// How many more brackets the item opens than it closes.
+    open_brackets: OnceCell<isize>,
 }
 
 /// Where a node starts.
@@ -120,6 +126,11 @@ impl<'a> Parser<'a> {
         let token = self.tokens.get(self.next).or(self.tokens.last());
         let range = token.map(|(_, range)| *range).unwrap_or_default();
         (&self.text[range], range)
+    }
+
+    fn previous(&self) -> TextRange {
+        let token = self.tokens.get(self.next.saturating_sub(1));
+        token.map(|(_, range)| *range).unwrap_or_default()
     }
 
     fn bump(&mut self) {

@@ -86,11 +86,8 @@ impl Parser<'_> {
                     self.mend("an element is put before a list by `::` in Hope", "::");
                 }
                 NonopKeyword => self.nonop(),
-                LeftParen => self.nested(Paren, |parser| {
-                    parser.tuple();
-                    parser.expect(RightParen, "`)`");
-                }),
-                LeftBracket => self.nested(List, Self::list),
+                LeftParen => self.bracketed(Paren, Self::tuple),
+                LeftBracket => self.bracketed(List, Self::list),
                 LambdaKeyword => self.nested(Lambda, Self::rules),
                 IfKeyword => self.nested(If, Self::conditional),
                 LetKeyword | LetrecKeyword => self.nested(Let, |parser| {
@@ -116,13 +113,21 @@ impl Parser<'_> {
                 self.expression();
             }
         }
-        self.expect(RightBracket, "`,` or `]`");
     }
 
     fn conditional(&mut self) {
+        let keyword = self.previous();
         self.expression();
         self.expect(ThenKeyword, "`then`");
         self.tuple();
+        if matches!(
+            self.peek(0),
+            Semicolon | RightParen | RightBracket | EndKeyword
+        ) {
+            let message =
+                "this `if` has no `else`; it needs one, since it has to give a value either way";
+            self.fail(message.into(), keyword);
+        }
         self.expect(ElseKeyword, "`else`");
         self.run();
     }

@@ -7,7 +7,10 @@ impl Parser<'_> {
     pub(super) fn item(&mut self) {
         let mark = self.mark();
         let kind = self.contents();
-        if !self.at(Semicolon) {
+        if self.at(RightParen) || self.at(RightBracket) {
+            let (closer, range) = self.current();
+            self.fail(format!("this `{closer}` closes no bracket"), range);
+        } else if !self.at(Semicolon) {
             self.expected("`;`");
         }
         let is_ended = matches!(self.tokens.last(), Some((Semicolon, _)));
@@ -160,9 +163,8 @@ impl Parser<'_> {
             match self.peek(0) {
                 Name if self.current().0 != stop => self.bump(),
                 NonopKeyword => self.nonop(),
-                LeftParen => self.nested(Paren, |parser| {
+                LeftParen => self.bracketed(Paren, |parser| {
                     parser.commas(|parser| parser.type_run("a type"));
-                    parser.expect(RightParen, "`)`");
                 }),
                 MuKeyword => self.nested(Mu, |parser| {
                     parser.expect(Name, "the name of a type variable");
