@@ -6,6 +6,7 @@
 mod calls;
 mod expressions;
 mod messages;
+mod operators;
 mod patterns;
 
 use std::sync::Arc;
@@ -13,11 +14,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use treeless_ir::matching::{self, MAX_GROWTH, TooLarge};
 use treeless_ir::unify::{MAX_TYPE_SIZE, Names, Ty, Unifier};
-use treeless_ir::{Equation, Function, Law, Origin, Supply, Symbol, Type, Var};
+use treeless_ir::{DataType, Equation, Function, Law, Origin, Supply, Symbol, Type, Var};
 use treeless_syntax::{Element, ItemTree, Span};
 
 pub(crate) use calls::saturate;
 use messages::Reason;
+pub use operators::Respelling;
 
 use crate::coverage::{Gap, gaps};
 use crate::problem::arguments;
@@ -37,6 +39,8 @@ pub struct Checked {
     pub gaps: Vec<Gap>,
     pub mentions: Vec<Mention>,
     places: Vec<Place>,
+    odd_variables: Vec<OddVariable>,
+    respellings: Vec<Respelling>,
     pub(crate) locals: Vec<Local>,
 }
 
@@ -60,7 +64,28 @@ pub struct Local {
     pub ty: Option<Type>,
 }
 
+/// A variable that is never used, or is capitalised as a constructor would be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OddVariable {
+    pub name: Symbol,
+    pub item: u32,
+    /// The token that binds it.
+    pub token: u32,
+    pub is_used: bool,
+    /// Its type, if that has constructors.
+    pub data: Option<Arc<DataType>>,
+}
+
 impl Checked {
+    /// In the order of their items. An item with a syntax error has none.
+    pub fn odd_variables(&self) -> &[OddVariable] {
+        &self.odd_variables
+    }
+
+    pub fn respellings(&self) -> &[Respelling] {
+        &self.respellings
+    }
+
     pub fn place(&self, origin: Origin) -> Option<Place> {
         self.places.get(origin.0? as usize).copied()
     }

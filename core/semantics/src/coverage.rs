@@ -33,7 +33,7 @@ pub enum GapKind {
 }
 
 /// Each gap, with the rule to which it belongs. What is missing belongs to the first.
-pub(crate) fn gaps(rules: &[Equation], poll: &dyn Fn()) -> Vec<(usize, GapKind)> {
+pub fn gaps(rules: &[Equation], poll: &dyn Fn()) -> Vec<(usize, GapKind)> {
     if matches!(rules, [only] if only.patterns.iter().all(Pattern::is_irrefutable)) {
         return Vec::new();
     }

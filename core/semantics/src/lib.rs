@@ -22,8 +22,8 @@ mod terms;
 mod type_text;
 mod units;
 
-pub use check::{Checked, Local, Place};
-pub use coverage::{Gap, GapKind};
+pub use check::{Checked, Local, OddVariable, Place, Respelling};
+pub use coverage::{Gap, GapKind, gaps};
 pub use database::{Database, Db, Key, Stop};
 pub use entity::{Entity, Mention};
 pub use loader::{Found, Loader, NoFiles};
@@ -34,4 +34,4 @@ pub use problem::{Fault, Problem};
 pub use program::View;
 pub use scope::Scope;
 pub use terms::Tightness;
-pub use units::{checked, cluster, locals};
+pub use units::{IF_THEN_ELSE, checked, cluster, locals};

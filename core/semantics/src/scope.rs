@@ -7,7 +7,7 @@ use treeless_ir::Symbol;
 use treeless_syntax::{Fixity, ascii_spelling};
 
 use crate::outline::Table;
-use crate::{Outline, Target, TypeInfo, Value};
+use crate::{Declared, Outline, Target, TypeInfo, Value};
 
 /// The scope just above an item. A file's own names hide those that it imports.
 #[derive(Clone, Copy)]
@@ -22,6 +22,60 @@ impl Outline {
             outline: self,
             item,
         }
+    }
+
+    /// What an importer sees of this module, and of those that it hands on.
+    pub fn exported_modules(&self) -> impl Iterator<Item = &Outline> {
+        let is_public = |item: u32| self.private.is_none_or(|private| item <= private);
+        let further = self
+            .imports
+            .iter()
+            .filter(move |(item, _)| is_public(*item));
+        std::iter::once(self).chain(further.map(|(_, import)| &**import))
+    }
+
+    /// The item and the token that declare `name` for importers.
+    pub fn export(&self, name: Symbol, is_type: bool) -> Option<(u32, u32)> {
+        fn first<T>(table: &Table<T>, name: Symbol) -> Option<(u32, u32)> {
+            let declared = table.get(&name)?.first()?;
+            Some((declared.item, declared.token))
+        }
+        let place = match is_type {
+            true => first(&self.types, name),
+            false => first(&self.values, name),
+        };
+        place.filter(|(item, _)| self.is_public(*item))
+    }
+
+    pub fn exported_values(&self) -> Vec<(Symbol, &Arc<Value>)> {
+        self.exported(&self.values)
+    }
+
+    pub fn exported_types(&self) -> Vec<(Symbol, &Arc<TypeInfo>)> {
+        self.exported(&self.types)
+    }
+
+    pub fn exported_operators(&self) -> Vec<(Symbol, &Fixity)> {
+        self.exported(&self.fixities)
+    }
+
+    pub fn exports_type_variable(&self, name: Symbol) -> bool {
+        let stem = name.trim_end_matches('\'');
+        let exported = self.exported(&self.type_variables);
+        exported
+            .iter()
+            .any(|(own, ())| *own == name || *own == stem)
+    }
+
+    /// By name.
+    fn exported<'a, T>(&self, table: &'a Table<T>) -> Vec<(Symbol, &'a T)> {
+        let latest = |(name, all): (&Symbol, &'a Vec<Declared<T>>)| {
+            let declared = all.iter().rfind(|declared| self.is_public(declared.item))?;
+            Some((*name, &declared.what))
+        };
+        let mut found: Vec<_> = table.iter().filter_map(latest).collect();
+        found.sort_by_key(|(name, _)| *name);
+        found
     }
 
     /// The scope below the last item.
@@ -60,6 +114,12 @@ impl<'a> Scope<'a> {
         [name, stem]
             .into_iter()
             .any(|name| self.find(name, |outline| &outline.type_variables).is_some())
+    }
+
+    /// Every imported module in sight that exports `name`, as a type or as a value. The first wins.
+    pub fn exporters(self, name: Symbol, is_type: bool) -> impl Iterator<Item = &'a Outline> {
+        let imports = self.modules().skip(1).map(|(outline, _)| outline);
+        imports.filter(move |outline| outline.export(name, is_type).is_some())
     }
 
     /// The functions and constructors in sight, by name.

@@ -3,7 +3,7 @@
 //! [`source`] and [`environment`] are cheap, and run again after any edit that could matter. They
 //! exist to come out equal, which spares [`checked`] and all that is built on it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use treeless_ir::{Global, Symbol};
@@ -11,6 +11,9 @@ use treeless_syntax::{Fixity, ItemTree, SyntaxKind};
 
 use crate::check::{Checked, Local, check};
 use crate::{Db, Key, TypeInfo, UnitKind, Value, View, outline};
+
+/// As in Paterson's interpreter, `if` is a call of the latest function of this name.
+pub static IF_THEN_ELSE: LazyLock<Symbol> = LazyLock::new(|| "if_then_else".into());
 
 /// The code of a unit.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,8 +71,12 @@ pub fn cluster(db: &dyn Db, id: Global) -> &[Global] {
 
 pub(crate) fn meanings(tree: &ItemTree, meaning: impl Fn(Symbol) -> Meaning) -> Meanings {
     let mut meanings = Meanings::default();
-    for token in tree.tokens().filter(|token| token.kind == SyntaxKind::Name) {
-        let name = token.text().into();
+    for token in tree.tokens() {
+        let name = match token.kind {
+            SyntaxKind::Name => token.text().into(),
+            SyntaxKind::IfKeyword => *IF_THEN_ELSE,
+            _ => continue,
+        };
         meanings.entry(name).or_insert_with(|| meaning(name));
     }
     meanings.retain(|_, meaning| meaning.value.is_some() || meaning.fixity.is_some());

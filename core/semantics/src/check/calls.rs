@@ -1,10 +1,11 @@
 //! Names, applications and sections. Every call comes out saturated, with its tuples flattened.
 
 use treeless_ir::unify::Ty;
-use treeless_ir::{Expr, Kind, Origin, Shape, Supply, Var};
+use treeless_ir::{Expr, Global, Kind, Origin, Shape, Supply, Var};
 
 use super::{Checker, Reason};
 use crate::terms::{Form, Name, Term};
+use crate::units::IF_THEN_ELSE;
 use crate::{Entity, Fault, Target, Value};
 
 /// What is applied.
@@ -62,6 +63,46 @@ impl<'a> Checker<'a> {
             self.not_a_function(function, ty, given, argument);
         }
         (self.applied(head, lowered, origin), result)
+    }
+
+    /// The user's own `if_then_else`, if one hides that of Standard.
+    pub(super) fn own_conditional(&self) -> Option<&'a Value> {
+        let value = self.meanings()?.get(&*IF_THEN_ELSE)?.value.as_deref()?;
+        (value.entity().global()?.module != Global::STANDARD).then_some(value)
+    }
+
+    pub(super) fn conditional_call(
+        &mut self,
+        function: &Value,
+        whole: &Term,
+        parts: &[Term; 3],
+        origin: Origin,
+    ) -> (Expr, Ty) {
+        let (mut ends, result) = (Vec::new(), self.unifier.fresh());
+        let needed = parts.iter().rfold(result, |rest, _| {
+            let argument = self.unifier.fresh();
+            ends.insert(0, argument);
+            self.unifier.function(argument, rest)
+        });
+        let keyword = Name {
+            text: *IF_THEN_ELSE,
+            token: whole.span.start,
+        };
+        let declared = self.type_of(keyword, function);
+        // The keyword is no name, for renaming or colouring.
+        self.checked.mentions.pop();
+        if self.unifier.unify(declared, needed).is_err() {
+            let message = "`if` calls the `if_then_else` that is declared above, which does not take three arguments";
+            self.report(keyword.span(), Fault::Type, message);
+        }
+        let reason = Reason::Argument(keyword.text);
+        let arguments = std::iter::zip(parts, ends)
+            .map(|(part, ty)| (self.expression(part, ty, reason), origin))
+            .collect();
+        (
+            saturate(function, arguments, origin, &mut self.supply),
+            result,
+        )
     }
 
     /// The operand is computed once, outside the function.

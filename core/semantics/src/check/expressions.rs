@@ -9,7 +9,7 @@ use crate::terms::{Form, Term, lacks_operand};
 
 impl Checker<'_> {
     pub(super) fn expression(&mut self, term: &Term, expected: Ty, reason: Reason) -> Expr {
-        let origin = self.origin(term);
+        let (origin, had_error) = (self.origin(term), self.has_type_error);
         let (lowered, actual) = match &term.form {
             Form::Number(value) => (Expr::num(*value), self.unifier.num()),
             Form::Char(c) => (Kind::Char(*c).into(), self.unifier.standard("char", &[])),
@@ -29,6 +29,9 @@ impl Checker<'_> {
                 operand,
                 is_operand_first,
             } => self.section(*operator, operand, *is_operand_first, origin),
+            Form::If(parts) if let Some(own) = self.own_conditional() => {
+                self.conditional_call(own, term, parts, origin)
+            }
             Form::If(parts) => {
                 let [condition, then, otherwise] = &**parts;
                 let later = if self.unifier.is_unknown(expected) {
@@ -98,6 +101,9 @@ impl Checker<'_> {
         };
         if actual != expected {
             self.expect(term, actual, expected, reason);
+        }
+        if self.has_type_error && !had_error {
+            self.blame_operator(term, expected);
         }
         lowered.at(origin)
     }

@@ -144,6 +144,20 @@ impl Checker<'_> {
             ) if operator.text == "-" => {
                 "Hope has no unary minus, so `(-1)` is a function: write `(0 - 1)`".to_owned()
             }
+            (Form::String(text), _) if *expected == Type::char() && text.chars().count() == 1 => {
+                "a character is written in single quotes, as `'a'`; double quotes make a list"
+                    .to_owned()
+            }
+            (Form::Char(_), _) if *expected == Type::list(Type::char()) => {
+                "a string is written in double quotes, as `\"a\"`; single quotes make a character"
+                    .to_owned()
+            }
+            _ if *actual == Type::num() && *expected == Type::list(Type::char()) => {
+                "`num2str` turns a number into text".to_owned()
+            }
+            _ if *actual == Type::num() && *expected == Type::bool() => {
+                "a number is no truth value: compare it, as in `n /= 0`".to_owned()
+            }
             _ if rigid.is_some() => format!(
                 "in the `dec`, `{}` stands for any type that a caller may choose",
                 rigid?
@@ -157,7 +171,7 @@ impl Checker<'_> {
                 format!("the parts of a tuple go in one pair of brackets: `{name}(x, y)`")
             }
             (Form::Pair(..), Reason::Argument(name)) if expected.as_pair().is_none() => {
-                format!("curried arguments stand side by side: `{name} x y`")
+                format!("a comma makes a tuple; curried arguments stand side by side: `{name} x y`")
             }
             _ => return None,
         })

@@ -1,10 +1,10 @@
 //! Patterns, and the variables that they bind.
 
 use treeless_ir::unify::Ty;
-use treeless_ir::{Con, Number, Pattern, Primitive, Var};
+use treeless_ir::{Con, Number, Pattern, Primitive, Program, Type, TypeDefinition, Var};
 use treeless_syntax::Span;
 
-use super::{Binding, Checker, Local, Reason};
+use super::{Binding, Checker, Local, OddVariable, Reason};
 use crate::problem::arguments as count;
 use crate::terms::{Form, Name, Term, lacks_operand};
 use crate::{Entity, Fault, Target, Value};
@@ -241,6 +241,7 @@ impl Checker<'_> {
             ..
         } in self.bindings.split_off(first)
         {
+            self.note_if_odd(name, ty, is_used);
             if name.text == "_" && !is_used {
                 wildcards.push(var);
             } else if let Some(retired) = &mut self.retired {
@@ -261,6 +262,29 @@ impl Checker<'_> {
                 .iter_mut()
                 .for_each(|pattern| erase(pattern, &wildcards));
         }
+    }
+
+    fn note_if_odd(&mut self, name: Name, ty: Ty, is_used: bool) {
+        let is_odd = !is_used || name.text.starts_with(char::is_uppercase);
+        if !is_odd || self.is_quiet || name.text.starts_with('_') {
+            return;
+        }
+        // One letter is no misspelling of anything.
+        let ty = (name.text.len() > 1).then(|| self.unifier.read(ty, &mut self.names()));
+        let definition = match ty.flatten().map(|ty| ty.expand(self.view)) {
+            Some(Type::Named(id, _)) => self.view.type_definition(id),
+            _ => TypeDefinition::Abstract,
+        };
+        self.checked.odd_variables.push(OddVariable {
+            name: name.text,
+            item: self.item,
+            token: name.token,
+            is_used,
+            data: match definition {
+                TypeDefinition::Data(data) => Some(data),
+                _ => None,
+            },
+        });
     }
 }
 
