@@ -43,7 +43,7 @@ fn a_pipeline_is_seen_explained_and_fused() {
     assert!(
         [
             "**safe producer**",
-            "**safe consumer** in ",
+            "**safe consumer**",
             "**e-treeless**",
             "⊕"
         ]
@@ -106,10 +106,13 @@ fn a_termination_warning_shows_the_growing_terms_and_carries_the_fix() {
         ]
     );
     let message = diagnostics[0]["message"].as_str().unwrap();
+    assert!(message.contains("would not terminate"), "{message}");
+    let cause = diagnostics[0]["relatedInformation"][0]["message"]
+        .as_str()
+        .unwrap();
     assert!(
-        message.contains("would not terminate")
-            && message.contains("digits_value((mirror xs' <> [x']) <> [x])"),
-        "{message}"
+        cause.contains("digits_value((mirror xs' <> [x']) <> [x])"),
+        "{cause}"
     );
     assert_eq!(
         document.text_in(&diagnostics[0]["relatedInformation"][0]["location"]["range"]),
@@ -152,7 +155,7 @@ fn hints_and_lenses_follow_the_settings() {
     let hints = client.list("textDocument/inlayHint", document.whole());
     assert_eq!(
         hints.iter().map(|hint| &hint["label"]).collect::<Vec<_>>(),
-        ["⊕", "⊕"]
+        ["⊕ between", "⊕ squares"]
     );
     assert!(
         hints[0]["tooltip"]["value"]

@@ -12,6 +12,7 @@ mod fusing;
 mod harness;
 mod library;
 mod limits;
+mod messages;
 mod progress;
 mod prompt;
 #[cfg(unix)]

@@ -1,19 +1,26 @@
 //! All that is said about a file.
 
+mod ambiguity;
 mod diagnostic;
 pub(crate) mod findings;
+pub(crate) mod mistakes;
 pub(crate) mod obstacles;
 mod recheck;
 pub(crate) mod suggestions;
+pub(crate) mod unused;
+pub(crate) mod variables;
 
 pub use diagnostic::{Diagnostic, Location, Related, Severity};
 pub use recheck::Checkpoint;
 
 use treeless_ir::Symbol;
-use treeless_semantics::{Checked, Database, Db, Fault, Gap, GapKind, Problem, Unit, UnitKind};
+use treeless_semantics::{
+    Checked, Database, Db, Fault, Gap, GapKind, Mention, Problem, Unit, UnitKind, library,
+};
 use treeless_syntax::{SyntaxError, SyntaxKind};
 
 use crate::diagnostics::findings::findings;
+use crate::diagnostics::mistakes::Mistake;
 use crate::file::File;
 use crate::laws;
 use crate::vocabulary::ForReading;
@@ -29,27 +36,35 @@ pub fn diagnostics_since(
     file: Symbol,
     checkpoint: &Checkpoint,
 ) -> (Vec<Diagnostic>, Checkpoint) {
-    let (of_units, checkpoint) = checkpoint.advance(db, file);
-    (
-        with_those_outside_units(File::new(db, file), of_units),
-        checkpoint,
-    )
+    let (mut found, checkpoint) = checkpoint.advance(db, file);
+    let file = File::new(db, file);
+    found.extend(ambiguous_types(file));
+    let shown = as_shown(file, found).into_iter();
+    let mut all: Vec<Diagnostic> = shown.map(|mistake| mistake.diagnostic).collect();
+    obstacles::warn_once_for_each_cause(&mut all);
+    (all, checkpoint)
 }
 
 /// The errors and the skipped commands alone. It runs no analysis of fusion.
 pub fn errors(db: &dyn Db, file: Symbol) -> Vec<Diagnostic> {
     let file = File::new(db, file);
-    let units = file
-        .outline
-        .units
-        .iter()
-        .filter(|unit| unit.kind != UnitKind::Law);
-    with_those_outside_units(
-        file,
-        units
-            .flat_map(|unit| problems_of(file, unit, file.checked(unit)))
-            .collect(),
-    )
+    let found = errors_of_units(file, file.outline.units.iter());
+    let shown = as_shown(file, found).into_iter();
+    shown.map(|mistake| mistake.diagnostic).collect()
+}
+
+pub(crate) fn errors_of_units<'db>(
+    file: File<'db>,
+    units: impl Iterator<Item = &'db Unit>,
+) -> Vec<Diagnostic> {
+    units
+        .filter(|unit| unit.kind != UnitKind::Law)
+        .flat_map(|unit| problems_of(file, unit, file.checked(unit)))
+        .collect()
+}
+
+pub(crate) fn ambiguous_types(file: File) -> Vec<Diagnostic> {
+    ambiguity::among(file, file.outline.mentions.iter().copied())
 }
 
 /// `!allow` holds for the item below it. Above a `dec`, it holds for the equations too.
@@ -99,6 +114,8 @@ pub(crate) fn of_problem(file: File, item: u32, problem: &Problem) -> Diagnostic
         _ => Severity::Error,
     };
     let help = suggestions::help(file, item, problem.fault).or_else(|| problem.help.clone());
+    let at_the_prompt = "`display` and `save` work at the prompt, `treeless repl`";
+    let help = help.or_else(|| (problem.fault == Fault::Skipped).then(|| at_the_prompt.to_owned()));
     Diagnostic {
         help,
         ..Diagnostic::new(
@@ -159,7 +176,8 @@ pub(crate) fn of_bare_dec(file: File, unit: &Unit) -> Option<Diagnostic> {
     ))
 }
 
-fn with_those_outside_units(file: File, of_units: Vec<Diagnostic>) -> Vec<Diagnostic> {
+/// Adds the errors outside units, names the causes, and drops their echoes and what is allowed.
+pub(crate) fn as_shown(file: File, of_units: Vec<Diagnostic>) -> Vec<Mistake> {
     let syntax = file.parse.errors().map(|error| of_syntax_error(&error));
     let declarations = file
         .outline
@@ -167,12 +185,17 @@ fn with_those_outside_units(file: File, of_units: Vec<Diagnostic>) -> Vec<Diagno
         .iter()
         .map(|problem| of_problem(file, problem.item, problem));
     let mut all: Vec<Diagnostic> = syntax.chain(declarations).chain(of_units).collect();
-    if file.parse.may_allow() {
-        all.retain(|diagnostic| !is_allowed(file, diagnostic));
+    if library::text(&file.id).is_some() {
+        all.retain(|found| !found.marks_unused_code());
+    } else if all.iter().any(|found| found.severity == Severity::Error) {
+        all.retain(|found| !unused::CODES.contains(&found.code));
     }
     all.sort_by_key(|diagnostic| diagnostic.range.start());
-    obstacles::warn_once_for_each_cause(&mut all);
-    all
+    let mut shown = mistakes::name_causes(file, all);
+    if file.parse.may_allow() {
+        shown.retain(|mistake| !is_allowed(file, &mistake.diagnostic));
+    }
+    shown
 }
 
 fn problems_of<'a>(
@@ -190,13 +213,23 @@ fn problems_of<'a>(
 }
 
 pub(crate) fn of_unit(file: File, unit: &Unit, checked: &Checked) -> Vec<Diagnostic> {
+    let variables = variables::of_unit(file, unit, checked);
+    // A misspelt constructor matches everything, and so distorts the cases.
+    let is_misspelt = (variables.iter()).any(|found| found.code == variables::MISSPELT);
+    let mentions = checked.mentions.iter().filter_map(|mention| {
+        let item = *unit.items.get(mention.item as usize)?;
+        Some(Mention { item, ..*mention })
+    });
     let gaps = checked
         .gaps
         .iter()
+        .filter(|_| !is_misspelt)
         .filter_map(|gap| of_gap(file, unit, gap));
     let mut found: Vec<Diagnostic> = problems_of(file, unit, checked)
         .chain(gaps)
         .chain(of_bare_dec(file, unit))
+        .chain(variables)
+        .chain(ambiguity::among(file, mentions))
         .collect();
     found.extend(
         findings(file.db, unit)

@@ -115,6 +115,9 @@ pub fn list(snapshot: &Snapshot, params: &CodeActionParams) -> Result<Option<Cod
             }
         }
     }));
+    if is_wanted(QUICK_FIX) {
+        found.extend(treeless_ide::allow_fixes(db, file, range));
+    }
     let mut converter = Converter::new(snapshot, file);
     let mut actions: Vec<CodeAction> = found
         .into_iter()

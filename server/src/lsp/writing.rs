@@ -40,14 +40,29 @@ pub fn completions(
         sort_text: Some(format!("{index:05}")),
         ..CompletionItem::default()
     };
-    Ok(Some(
-        found
-            .into_iter()
-            .enumerate()
-            .map(convert)
-            .collect::<Vec<_>>()
-            .into(),
-    ))
+    let mut items: Vec<CompletionItem> = found.into_iter().enumerate().map(convert).collect();
+    for more in treeless_ide::importing_completions(&snapshot.db, file, offset) {
+        let mut item = convert((items.len(), more.completion));
+        let origin = format!("adds `uses {};`", more.module);
+        item.detail = Some(
+            item.detail
+                .map_or(origin.clone(), |ty| format!("{ty} ({origin})")),
+        );
+        item.label_details = Some(CompletionItemLabelDetails {
+            detail: None,
+            description: Some(format!("uses {}", more.module)),
+        });
+        // Two edits may not start at one place.
+        if more.import.range.start() == typed.start() {
+            item.filter_text = Some(item.label.clone());
+            let text = more.import.text + &item.label;
+            item.text_edit = Some(TextEdit::new(lines.range(typed), text).into());
+        } else {
+            item.additional_text_edits = Some(convert::text_edits(&lines, &[more.import]));
+        }
+        items.push(item);
+    }
+    Ok(Some(items.into()))
 }
 
 pub fn signature(

@@ -1,12 +1,13 @@
 //! The names that could stand at the cursor.
 
 use treeless_ir::Symbol;
-use treeless_semantics::{Db, Entity, library, locals};
+use treeless_semantics::{Db, Entity, library, locals, outline};
 use treeless_syntax::{KEYWORDS, SyntaxKind, TextRange, TextSize, tokenize};
 
+use super::imports::Importer;
 use crate::file::File;
 use crate::reading::hover;
-use crate::{NameKind, RichText};
+use crate::{Edit, NameKind, RichText};
 
 /// A longer list is cut to the names that start as the typed one does, and has no comments.
 const MOST_DESCRIBED: usize = 600;
@@ -20,6 +21,16 @@ pub struct Completion {
     pub documentation: Option<RichText>,
 }
 
+/// A name of the library that needs a `uses`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ImportingCompletion {
+    pub completion: Completion,
+    pub module: &'static str,
+    /// It inserts the `uses`, at or above the typed part.
+    pub import: Edit,
+}
+
 /// Nearest first, with the typed part that each replaces. `neighbours` are the modules beside the file.
 pub fn completions(
     db: &dyn Db,
@@ -29,27 +40,10 @@ pub fn completions(
 ) -> (TextRange, Vec<Completion>) {
     use SyntaxKind::*;
     let file = File::new(db, file);
-    let before = file.text(TextRange::up_to(offset));
-    let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
-    let last = tokenize(line.trim_start().strip_prefix("!law ").unwrap_or(line)).last();
-    let typed = last
-        .filter(|(kind, _)| *kind == Name || kind.is_keyword())
-        .map_or(TextSize::new(0), |(_, range)| range.len());
-    let typed = TextRange::new(offset - typed, offset);
-    if last.is_some_and(|(kind, _)| matches!(kind, Comment | String | Char | Number)) {
-        return (typed, Vec::new());
-    }
-    // An item that lacks its `;` goes on over the space after it.
-    let item = file
-        .parse
-        .items()
-        .partition_point(|item| item.range().start() < typed.start())
-        .checked_sub(1)
-        .map(|item| item as u32);
-    let item = item.filter(|item| {
-        file.item_range(*item).end() > typed.start()
-            || !file.text(file.item_range(*item)).ends_with(';')
-    });
+    let (typed, item) = match cursor(file, offset) {
+        Ok(place) => place,
+        Err(typed) => return (typed, Vec::new()),
+    };
     let scope = item.map_or_else(
         || file.scope_at(offset + TextSize::new(1)),
         |item| file.outline.scope(item),
@@ -126,6 +120,89 @@ pub fn completions(
     let mut seen = rustc_hash::FxHashSet::default();
     found.retain(|completion| seen.insert(completion.name.clone()));
     (typed, found)
+}
+
+/// The library's names that are not in sight, but for those whose `uses` would harm the file.
+pub fn importing_completions(
+    db: &dyn Db,
+    file: Symbol,
+    offset: TextSize,
+) -> Vec<ImportingCompletion> {
+    use SyntaxKind::*;
+    let file = File::new(db, file);
+    let Ok((typed, item)) = cursor(file, offset) else {
+        return Vec::new();
+    };
+    let wants_type = match item
+        .and_then(|item| file.tree(item))
+        .map(|tree| tree.kind())
+    {
+        Some(UsesItem | InfixItem | TypevarItem) => return Vec::new(),
+        _ if library::text(&file.id).is_some() => return Vec::new(),
+        kind => matches!(kind, Some(DecItem | DataItem | TypeItem | AbstypeItem)),
+    };
+    let above = file
+        .parse
+        .items()
+        .partition_point(|item| item.range().start() < typed.start());
+    let item = item.unwrap_or(above as u32);
+    let (scope, importer) = (file.outline.scope(item), Importer::ignoring(file, typed));
+    let mut found = Vec::new();
+    for module in library::NAMES.iter().skip(1).copied() {
+        let exports = outline(db, module.into());
+        let types = exports
+            .exported_types()
+            .into_iter()
+            .filter(|(name, _)| wants_type && scope.ty(*name).is_none());
+        let values = exports
+            .exported_values()
+            .into_iter()
+            .filter(|(name, _)| !wants_type && scope.value(*name).is_none());
+        let mut names = (types.map(|(name, info)| (name, Entity::Type(info.id), None)))
+            .chain(values.map(|(name, value)| (name, value.entity(), value.ty.as_ref())))
+            .peekable();
+        let Some(import) = names.peek().and_then(|_| importer.edit(item, module).ok()) else {
+            continue;
+        };
+        found.extend(names.map(|(name, entity, ty)| ImportingCompletion {
+            completion: Completion {
+                name: name.to_string(),
+                kind: Some(NameKind::of(entity)),
+                detail: ty.map(|ty| file.view().write_type(ty)),
+                documentation: hover::describe(file, entity),
+            },
+            module,
+            import: import.clone(),
+        }));
+    }
+    found
+}
+
+/// The part of a name that has been typed, and its item. In a comment or a literal it fails.
+fn cursor(file: File, offset: TextSize) -> Result<(TextRange, Option<u32>), TextRange> {
+    use SyntaxKind::*;
+    let before = file.text(TextRange::up_to(offset));
+    let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
+    let last = tokenize(line.trim_start().strip_prefix("!law ").unwrap_or(line)).last();
+    let typed = last
+        .filter(|(kind, _)| *kind == Name || kind.is_keyword())
+        .map_or(TextSize::new(0), |(_, range)| range.len());
+    let typed = TextRange::new(offset - typed, offset);
+    if last.is_some_and(|(kind, _)| matches!(kind, Comment | String | Char | Number)) {
+        return Err(typed);
+    }
+    // An item that lacks its `;` goes on over the space after it.
+    let item = file
+        .parse
+        .items()
+        .partition_point(|item| item.range().start() < typed.start())
+        .checked_sub(1)
+        .map(|item| item as u32);
+    let item = item.filter(|item| {
+        file.item_range(*item).end() > typed.start()
+            || !file.text(file.item_range(*item)).ends_with(';')
+    });
+    Ok((typed, item))
 }
 
 /// Innermost first.

@@ -1,14 +1,18 @@
-//! The fixes for errors and for missing cases.
+//! The fixes for mistakes, for missing cases and for unused code.
 
 use treeless_ir::{Pattern, Symbol};
 use treeless_semantics::{Db, Fault, GapKind, Problem, Unit};
-use treeless_syntax::{SyntaxKind, TextRange, TextSize, ascii_spelling};
+use treeless_syntax::{TextRange, TextSize};
 
-use crate::diagnostics::{of_bare_dec, of_gap, of_problem, of_syntax_error, suggestions};
+use crate::diagnostics::mistakes::Mistake;
+use crate::diagnostics::{
+    ambiguous_types, as_shown, errors_of_units, of_bare_dec, of_gap, of_unit, suggestions, unused,
+    variables,
+};
 use crate::edit::line_end_at;
 use crate::file::File;
 use crate::vocabulary::ForReading;
-use crate::{Action, ActionKind, Diagnostic, Edit};
+use crate::{Action, ActionKind, Diagnostic, Edit, Severity};
 
 /// The most problems that get fixes in one request.
 const MOST_PROBLEMS: usize = 20;
@@ -16,150 +20,169 @@ const MOST_PROBLEMS: usize = 20;
 /// For the diagnostics that touch `range`.
 pub fn quick_fixes(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Action> {
     let file = File::new(db, file);
-    let touches = |other: TextRange| other.intersect(range).is_some();
     let mut actions = Vec::new();
-    for error in file
-        .parse
-        .errors()
-        .filter(|error| touches(error.range))
-        .take(MOST_PROBLEMS)
-    {
-        let Some(new) = &error.replacement else {
-            continue;
-        };
-        let title = match (file.text(error.range), new.trim()) {
-            ("", new) => format!("Insert `{new}`"),
-            (old, "") => format!("Remove `{old}`"),
-            (old, new) => format!("Replace `{old}` by `{new}`"),
-        };
-        actions.push(
-            fix(
-                title,
-                Edit::replace(error.range, new),
-                &of_syntax_error(&error),
-            )
-            .preferred(),
-        );
-    }
-    let units: Vec<&Unit> = file
-        .outline
-        .units
-        .iter()
-        .filter(|unit| {
-            touches(
-                file.item_range(unit.extent().0)
-                    .cover(file.unit_range(unit)),
-            )
-        })
-        .collect();
-    let of_units = units.iter().flat_map(|unit| {
-        file.checked(unit)
-            .problems
-            .iter()
-            .filter_map(|problem| Some((*unit.items.get(problem.item as usize)?, problem)))
-    });
-    let problems = file
-        .outline
-        .problems
-        .iter()
-        .map(|problem| (problem.item, problem))
-        .chain(of_units);
-    for (item, problem) in problems
-        .filter(|(item, problem)| touches(file.range(*item, problem.span)))
-        .take(MOST_PROBLEMS)
-    {
-        let mut fixes = fixes_of(file, item, problem).into_iter();
-        actions.extend(fixes.next().map(Action::preferred).into_iter().chain(fixes));
-    }
-    let equations = units.iter().flat_map(|unit| add_equations(file, unit));
-    actions.extend(equations.filter(|action| {
-        action
+    let all = touching(file, range).into_iter().filter_map(|mut found| {
+        found
             .fixes
-            .as_ref()
-            .is_some_and(|diagnostic| touches(diagnostic.range))
-    }));
+            .extend(plain_fixes(file, &found.diagnostic, found.fixes.is_empty()));
+        (!found.fixes.is_empty()).then_some(found)
+    });
+    for Mistake {
+        diagnostic, fixes, ..
+    } in all.take(MOST_PROBLEMS)
+    {
+        for (index, (title, edits)) in fixes.into_iter().enumerate() {
+            let mut action =
+                Action::new(title, ActionKind::QuickFix, edits).fixing(diagnostic.clone());
+            action.is_preferred = index == 0 && !diagnostic.marks_unused_code();
+            actions.push(action);
+        }
+    }
     actions
 }
 
-fn fix(title: String, edit: Edit, diagnostic: &Diagnostic) -> Action {
-    Action::new(title, ActionKind::QuickFix, vec![edit]).fixing(diagnostic.clone())
-}
-
-fn fixes_of(file: File, item: u32, problem: &Problem) -> Vec<Action> {
-    let diagnostic = of_problem(file, item, problem);
-    let name = file.text(diagnostic.range);
-    if problem.fault == Fault::MissingDec {
-        let ty = file
-            .outline
-            .unit_at(item)
-            .and_then(|unit| file.checked(unit).inferred.as_ref())
-            .filter(|_| !file.outline.scope(item).is_constructor(name.into()));
-        let (start, end) = (
-            file.item_range(item).start(),
-            line_end_at(file.parse.text(), diagnostic.range.start()),
-        );
-        let dec = ty.map(|ty| format!("dec {name} : {};", file.view().write_type(ty)));
-        return dec
-            .map(|dec| {
-                fix(
-                    format!("Add `{dec}`"),
-                    Edit::insert(start, format!("{dec}{end}")),
-                    &diagnostic,
-                )
-            })
-            .into_iter()
-            .collect();
-    }
-    let replace = |new: &str| {
-        fix(
-            format!("Replace `{name}` by `{new}`"),
-            Edit::replace(diagnostic.range, new),
-            &diagnostic,
+/// The diagnostics that touch `range`, as they are shown. It reads the other units only where
+/// there is a fault, since that may be the echo of one of theirs.
+pub(super) fn touching(file: File, range: TextRange) -> Vec<Mistake> {
+    let touches = |other: TextRange| other.intersect(range).is_some();
+    let is_near = |unit: &&Unit| {
+        touches(
+            file.item_range(unit.extent().0)
+                .cover(file.unit_range(unit)),
         )
     };
-    if let (Fault::UnknownValue(_) | Fault::UnknownType(_), Some(spelling)) =
-        (problem.fault, ascii_spelling(name))
-    {
-        return vec![replace(spelling)];
+    let (near, others): (Vec<&Unit>, Vec<&Unit>) = file.outline.units.iter().partition(is_near);
+    let mut fixable = unused::with_fixes(file, range);
+    let mut found: Vec<Diagnostic> = fixable
+        .iter()
+        .map(|unused| unused.diagnostic.clone())
+        .collect();
+    for unit in near {
+        found.extend(of_unit(file, unit, file.checked(unit)));
     }
-    let imports = suggestions::modules_with(problem.fault, file)
-        .into_iter()
-        .map(|module| {
-            fix(
-                format!("Add `uses {module};`"),
-                add_uses(file, item, module),
-                &diagnostic,
+    let has_fault = !fixable.is_empty()
+        || !file.outline.problems.is_empty()
+        || file.parse.errors().next().is_some()
+        || found
+            .iter()
+            .any(|one| one.severity == Severity::Error || one.code == "missing-case");
+    if has_fault {
+        found.extend(errors_of_units(file, others.into_iter()));
+    }
+    found.extend(ambiguous_types(file));
+    let mut shown = as_shown(file, found);
+    let is_touched = |diagnostic: &Diagnostic| {
+        let repeats = diagnostic
+            .related
+            .iter()
+            .filter(|_| diagnostic.severity == Severity::Error);
+        touches(diagnostic.range)
+            || repeats
+                .into_iter()
+                .any(|one| one.location.file == file.id && touches(one.location.range))
+    };
+    shown.retain(|one| is_touched(&one.diagnostic));
+    for one in &mut shown {
+        if let Some(own) = fixable
+            .iter_mut()
+            .find(|own| own.diagnostic == one.diagnostic)
+        {
+            one.fixes = std::mem::take(&mut own.fixes);
+        }
+    }
+    shown
+}
+
+type Fix = (String, Vec<Edit>);
+
+/// The fixes that need no knowledge of a habit. Some would only compete with those of one.
+fn plain_fixes(file: File, diagnostic: &Diagnostic, has_none: bool) -> Vec<Fix> {
+    let Some(item) = file.item_at(diagnostic.range.start()) else {
+        return Vec::new();
+    };
+    let unit = file.unit_around(diagnostic.range.start());
+    let is_at = |token| file.token_range(item, token) == diagnostic.range;
+    match diagnostic.code {
+        "syntax-error" if has_none => Vec::from_iter(mend(file, item, diagnostic)),
+        "unknown-name" | "unknown-module" => near_misses(file, item, diagnostic),
+        "missing-dec" => Vec::from_iter(add_dec(file, item, diagnostic)),
+        "missing-case" => {
+            let mut declared = file.outline.units.iter().filter(|unit| {
+                unit.declaration
+                    .is_some_and(|(own, token)| own == item && is_at(token))
+            });
+            Vec::from_iter(
+                declared
+                    .next()
+                    .or(unit)
+                    .and_then(|unit| add_equations(file, unit, diagnostic)),
             )
-        });
-    imports
-        .chain(
-            suggestions::near_misses(file, item, problem.fault)
-                .iter()
-                .map(|other| replace(other)),
-        )
-        .collect()
-}
-
-/// It goes first, since a later import would hide the names of an earlier one.
-fn add_uses(file: File, needed_at: u32, module: &str) -> Edit {
-    let end = line_end_at(file.parse.text(), TextSize::new(0));
-    let first = (0..needed_at).find(|item| {
-        file.tree(*item)
-            .is_some_and(|tree| tree.kind() == SyntaxKind::UsesItem)
-    });
-    match first {
-        Some(item) => Edit::insert(
-            file.item_range(item).start(),
-            format!("uses {module};{end}"),
-        ),
-        None => Edit::insert(
-            crate::edit::above_comments(file.parse, 0),
-            format!("uses {module};{end}{end}"),
-        ),
+        }
+        "unused-variable" | variables::MISSPELT => {
+            Vec::from_iter(unit.and_then(|unit| variables::fix(file, unit, diagnostic)))
+        }
+        _ => Vec::new(),
     }
 }
 
-fn add_equations(file: File, unit: &Unit) -> Option<Action> {
+/// What the parser has taken the text for, at each place of the item with the same message.
+fn mend(file: File, item: u32, diagnostic: &Diagnostic) -> Option<Fix> {
+    let errors = file.tree(item)?.errors().iter();
+    let edits: Vec<Edit> = errors
+        .filter(|error| error.message == diagnostic.message)
+        .filter_map(|error| {
+            Some(Edit::replace(
+                error.range + file.item_range(item).start(),
+                error.replacement.as_ref()?,
+            ))
+        })
+        .collect();
+    let first = edits.first()?;
+    let title = match (file.text(first.range), first.text.trim()) {
+        ("", new) => format!("Insert `{new}`"),
+        (old, "") => format!("Remove `{old}`"),
+        (old, new) => format!("Replace `{old}` by `{new}`"),
+    };
+    Some((title, edits))
+}
+
+fn near_misses(file: File, item: u32, diagnostic: &Diagnostic) -> Vec<Fix> {
+    let name = file.text(diagnostic.range);
+    let is_missing = |problem: &Problem| problem.fault == Fault::UnknownModule(name.into());
+    let fault = match diagnostic.code {
+        // A module that cannot be read is there, and so was not misspelt.
+        "unknown-module" if !file.outline.problems.iter().any(is_missing) => return Vec::new(),
+        "unknown-module" => Fault::UnknownModule(name.into()),
+        _ if file.outline.unit_at(item).is_some() => Fault::UnknownValue(name.into()),
+        _ => Fault::UnknownType(name.into()),
+    };
+    let repeats = diagnostic
+        .related
+        .iter()
+        .map(|related| related.location.range);
+    let places: Vec<TextRange> = std::iter::once(diagnostic.range).chain(repeats).collect();
+    let replace = |new: Symbol| {
+        let edits = places
+            .iter()
+            .map(|range| Edit::replace(*range, new.as_str()));
+        (format!("Replace `{name}` by `{new}`"), edits.collect())
+    };
+    let is_pasted = treeless_syntax::ascii_spelling(name).is_some();
+    let near = suggestions::near_misses(file, item, fault).into_iter();
+    near.filter(|_| !is_pasted).map(replace).collect()
+}
+
+fn add_dec(file: File, item: u32, diagnostic: &Diagnostic) -> Option<Fix> {
+    let name = file.text(diagnostic.range);
+    let ty = file.checked(file.outline.unit_at(item)?).inferred.as_ref();
+    let ty = ty.filter(|_| !file.outline.scope(item).is_constructor(name.into()))?;
+    let dec = format!("dec {name} : {};", file.view().write_type(ty));
+    let end = line_end_at(file.parse.text(), diagnostic.range.start());
+    let edit = Edit::insert(file.item_range(item).start(), format!("{dec}{end}"));
+    Some((format!("Add `{dec}`"), vec![edit]))
+}
+
+fn add_equations(file: File, unit: &Unit, fixed: &Diagnostic) -> Option<Fix> {
     let mut gaps = file
         .checked(unit)
         .gaps
@@ -186,6 +209,9 @@ fn add_equations(file: File, unit: &Unit) -> Option<Action> {
             )
         }
     };
+    if diagnostic.range != fixed.range {
+        return None;
+    }
     // One example stands for all the numbers or characters that are left out.
     if examples.iter().flatten().any(has_literal) {
         examples = vec![vec![Pattern::Wildcard; unit.value.shapes.len()]];
@@ -214,17 +240,11 @@ fn add_equations(file: File, unit: &Unit) -> Option<Action> {
         "Add the missing equation{}",
         if examples.len() == 1 { "" } else { "s" }
     );
-    Some(
-        fix(
-            title,
-            Edit::insert(
-                last + TextSize::of(rest_of_line),
-                equations.collect::<String>(),
-            ),
-            &diagnostic,
-        )
-        .preferred(),
-    )
+    let edit = Edit::insert(
+        last + TextSize::of(rest_of_line),
+        equations.collect::<String>(),
+    );
+    Some((title, vec![edit]))
 }
 
 fn has_literal(pattern: &Pattern) -> bool {

@@ -13,6 +13,7 @@ use treeless_syntax::{ParsedItem, TextRange, TextSize};
 
 use crate::Diagnostic;
 use crate::diagnostics::of_unit;
+use crate::diagnostics::unused::{self, Needs};
 use crate::file::{File, map_on_cores};
 
 /// The units that one core takes at a time.
@@ -32,6 +33,7 @@ struct Known {
 struct Found {
     /// The units of the same file that it calls.
     callees: Vec<Symbol>,
+    needs: Needs,
     /// Each with the item of each of its ranges in this file, and that item's start at the time.
     diagnostics: Vec<(Diagnostic, Vec<(u32, TextSize)>)>,
 }
@@ -69,10 +71,12 @@ impl Checkpoint {
             .zip(fresh.into_iter().flatten())
             .for_each(|(slot, found)| *slot = Some(found));
         let units: Vec<Arc<Found>> = units.into_iter().flatten().collect();
+        let needs: Vec<&Needs> = units.iter().map(|found| &found.needs).collect();
         let diagnostics = units
             .iter()
             .flat_map(|found| &found.diagnostics)
             .map(|(diagnostic, anchors)| moved(file, diagnostic, anchors))
+            .chain(unused::diagnostics(file, &needs))
             .collect();
         let known = Known {
             outline: Arc::clone(outline),
@@ -148,6 +152,7 @@ impl Found {
         };
         Found {
             callees: own.map(|callee| callee.name).collect(),
+            needs: Needs::of(file, unit),
             diagnostics: of_unit(file, unit, checked)
                 .into_iter()
                 .map(anchored)

@@ -14,7 +14,7 @@ dec rev : list alpha -> list alpha;
 fn about_unsafe_pairs(text: &str) -> Vec<(Severity, &str)> {
     let found = Fixture::new(text).diagnostics().into_iter();
     found
-        .filter(|found| found.code != "not-treeless")
+        .filter(|found| found.code != "not-treeless" && !found.marks_unused_code())
         .map(|found| (found.severity, &text[found.range]))
         .collect()
 }

@@ -33,19 +33,20 @@ fn errors_of_names() {
     check(
         "uses lsts;\nlater; sum [];\ndec later : nun;\ndec later : num;\nlater <= 1;\nf x <= x;\nlambda (x, x) => x;\ndisplay;",
         expect![[r#"
-        unknown-module at `lsts`: there is no module `lsts`
-          did you mean `lists`?
-        unknown-name at `later`: `later` is not declared
-          it is declared further down, but a name must be declared before it is used
-        unknown-name at `sum`: `sum` is not declared
-          the library has it: add `uses lists;`
-        unknown-name at `nun`: there is no type `nun`
-          did you mean `num`?
-        duplicate at `later`: `later` is declared twice in this file
-        missing-dec at `f`: `f` needs a `dec` above its first equation
-        duplicate at `x`: `x` occurs twice in one pattern; to compare two values, use `=`
-        skipped-command at `display`: Treeless skips `display`
-    "#]],
+            unknown-module at `lsts`: there is no module `lsts`
+              did you mean `lists`?
+            unknown-name at `later`: `later` is not declared
+              it is declared further down, but a name must be declared before it is used
+            unknown-name at `sum`: `sum` is not declared
+              the library has it: add `uses lists;`
+            unknown-name at `nun`: there is no type `nun`
+              did you mean `num`?
+            duplicate at `later`: `later` is declared twice in this file
+            missing-dec at `f`: `f` needs a `dec` above its first equation
+            duplicate at `x`: `x` occurs twice in one pattern; to compare two values, use `=`
+            skipped-command at `display`: Treeless skips `display`
+              `display` and `save` work at the prompt, `treeless repl`
+        "#]],
     );
 }
 
@@ -79,17 +80,18 @@ fn errors_of_types() {
     check(
         "dec f : num # num -> alpha;\n--- f(x, y) <= x;\nf 1 2;\nif 1 then 2 else 3;\n1 + 2 :: [];\nabs (-1);\n[1, 'a'];",
         expect![[r#"
-        type-error at `x`: `f` is declared to give `alpha` here, but this is `num`
-          in the `dec`, `alpha` stands for any type that a caller may choose
-        type-error at `1`: `f` takes `num # num` here, but this is `num`
-          the parts of a tuple go in one pair of brackets: `f(x, y)`
-        type-error at `1`: the condition of an `if` must be `bool`, but this is `num`
-        type-error at `2 :: []`: `+` takes `num` here, but this is `list num`
-          `::` binds tighter than `+`: write `(x + y) :: rest`
-        type-error at `(-1)`: `abs` takes `num` here, but this is `num -> num`
-          Hope has no unary minus, so `(-1)` is a function: write `(0 - 1)`
-        type-error at `'a'`: the first element of this list makes the type here `num`, but this is `char`
-    "#]],
+            type-error at `x`: `f` is declared to give `alpha` here, but this is `num`
+              in the `dec`, `alpha` stands for any type that a caller may choose
+            type-error at `f 1 2`: `f` takes one tuple, so its arguments go in one pair of brackets
+              write `f(1, 2)`
+            type-error at `1`: the condition of an `if` must be `bool`, but this is `num`
+              a number is no truth value: compare it, as in `n /= 0`
+            type-error at `2 :: []`: `+` takes `num` here, but this is `list num`
+              `::` binds tighter than `+`: write `(x + y) :: rest`
+            type-error at `-1`: Hope has no unary minus: a negative number is subtracted from zero
+              write `(0 - 1)`
+            type-error at `'a'`: the first element of this list makes the type here `num`, but this is `char`
+        "#]],
     );
 }
 

@@ -92,6 +92,7 @@ fn exercise(fixture: &Fixture, random: &mut Rng) -> Option<String> {
     for range in ranges {
         treeless_ide::hover(db, file, range.start());
         actions.extend(treeless_ide::quick_fixes(db, file, range));
+        actions.extend(treeless_ide::allow_fixes(db, file, range));
         let fusions = treeless_ide::fuse_actions(db, file, range);
         assert_eq!(fusions.bugs, [""; 0]);
         actions.extend(fusions.actions);
