@@ -2,24 +2,22 @@
 //!
 //! `uses set` makes `U` an operator, and `uses maybe` makes a constructor of a variable `No`.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 use treeless_ir::{Global, Symbol};
 use treeless_semantics::{Entity, Outline, Target, library, outline};
-use treeless_syntax::{SyntaxKind, TextRange, TextSize};
+use treeless_syntax::{TextRange, TextSize};
 
 use crate::Edit;
 use crate::edit::{above_comments, line_end_at};
 use crate::file::File;
 
-/// It reads the file once, and only when it is first asked.
 pub(crate) struct Importer<'db> {
     file: File<'db>,
     /// A name that is being typed, and means nothing yet.
     ignored: TextRange,
-    /// For each name, the items that have it.
-    items: OnceCell<FxHashMap<&'db str, Vec<u32>>>,
+    /// For each module that has been asked about, the harm that it would do.
     verdicts: RefCell<FxHashMap<Symbol, Option<String>>>,
 }
 
@@ -32,7 +30,6 @@ impl<'db> Importer<'db> {
         Importer {
             file,
             ignored,
-            items: OnceCell::new(),
             verdicts: RefCell::default(),
         }
     }
@@ -127,29 +124,22 @@ impl<'db> Importer<'db> {
     /// Where `name` stands with a meaning, and which.
     fn uses_of(&self, name: Symbol) -> impl Iterator<Item = (u32, Entity)> {
         let file = self.file;
-        let items = self.items.get_or_init(|| self.index()).get(name.as_str());
-        items.into_iter().flatten().flat_map(move |item| {
-            let mentions = file.mentions(*item).into_iter().filter(move |mention| {
-                let range = file.token_range(*item, mention.token);
-                file.text(range) == name.as_str() && !range.contains_range(self.ignored)
-            });
-            mentions.map(|mention| (*item, mention.entity))
+        let offsets = file.parse.text().match_indices(name.as_str());
+        offsets.filter_map(move |(at, _)| {
+            let range = TextRange::at(TextSize::new(at as u32), TextSize::of(name.as_str()));
+            let item = file.item_at(range.start())?;
+            let before = file
+                .tree(item)?
+                .tokens_up_to(range.start() - file.item_range(item).start());
+            let token = before
+                .checked_sub(1)
+                .filter(|token| file.token_range(item, *token) == range)?;
+            let mention = file
+                .mentions(item)
+                .into_iter()
+                .find(|mention| mention.token == token)?;
+            (range != self.ignored).then_some((item, mention.entity))
         })
-    }
-
-    fn index(&self) -> FxHashMap<&'db str, Vec<u32>> {
-        let mut index: FxHashMap<&str, Vec<u32>> = FxHashMap::default();
-        for (item, parsed) in (0..).zip(self.file.parse.items()) {
-            for token in parsed
-                .tree()
-                .tokens()
-                .filter(|token| token.kind == SyntaxKind::Name)
-            {
-                let items = index.entry(token.text()).or_default();
-                items.extend((items.last() != Some(&item)).then_some(item));
-            }
-        }
-        index
     }
 }
 

@@ -13,24 +13,21 @@ use crate::Edit;
 
 /// `[1; 2; 3]`
 pub(super) fn semicolons_in_list(item: &Item) -> Option<Mistake> {
-    let is_open = |index: &usize| {
-        let token = item.at(*index);
-        token.kind == LeftBracket
-            && (item.at(token.last).kind != RightBracket
-                || item.at(token.last).depth != token.depth)
+    let is_open = |item: &Item| {
+        item.tokens.iter().any(|token| {
+            let last = item.at(token.last);
+            token.kind == LeftBracket && (last.kind != RightBracket || last.depth != token.depth)
+        })
     };
-    (0..item.len()).rfind(is_open)?;
+    if !is_open(item) {
+        return None;
+    }
     let semicolon = |range: TextRange| TextRange::new(range.end() - TextSize::new(1), range.end());
     let (mut edits, mut previous) = (Vec::new(), item.range);
     for index in item.index + 1.. {
         let next = Item::new(item.file, index, &[]);
-        let is_on_line = next.len() > 0
-            && !item
-                .file
-                .text(previous.cover(next.at(0).range))
-                .trim_start_matches(item.file.text(previous))
-                .contains('\n');
-        if !is_on_line || !item.file.text(previous).ends_with(';') {
+        let goes_on = next.len() > 0 && !next.at(0).kind.is_keyword() && !is_open(&next);
+        if !goes_on || !next.is_code() || !item.file.text(previous).ends_with(';') {
             return None;
         }
         edits.push(Edit::replace(semicolon(previous), ","));
