@@ -42,6 +42,7 @@ const HABITS: &[fn(&Item) -> Option<Mistake>] = &[
     equations::foreign_function,
     punctuation::semicolons_in_list,
     punctuation::early_semicolon,
+    punctuation::unpaired_bracket,
     punctuation::missing_semicolon,
     equations::guard,
     equations::equals_for_arrow,
@@ -218,7 +219,7 @@ fn suspects<'e>(file: File, errors: &'e [Diagnostic]) -> Vec<(Option<u32>, &'e [
     all
 }
 
-/// A `dec` that is read in part declares a wrong type, and such an equation may be lost to its function.
+/// A declaration that is read in part declares something else, and such an equation may be lost.
 fn hidden_by_syntax(item: &Item) -> Option<Hidden> {
     let mut names = item
         .tokens
@@ -239,7 +240,28 @@ fn hidden_by_syntax(item: &Item) -> Option<Hidden> {
                     .collect(),
             ))
         }
-        SyntaxKind::EquationItem => Some(Hidden::Names(vec![names.next()?.text.into()])),
+        SyntaxKind::DataItem | SyntaxKind::TypeItem => {
+            let is_new = |name: &Symbol| {
+                item.scope.ty(*name).is_none() && !item.scope.is_type_variable(*name)
+            };
+            Some(Hidden::Types(
+                item.names_from(1).into_iter().filter(is_new).collect(),
+            ))
+        }
+        SyntaxKind::EquationItem => {
+            let name = vec![names.next()?.text.into()];
+            // The first left side tells how many arguments the function takes.
+            let is_first =
+                item.file.outline.unit_at(item.index)?.items.first() == Some(&item.index);
+            let is_left = item
+                .at(item.error_at("syntax-error")?.saturating_sub(1))
+                .is_in_pattern;
+            Some(if is_first && is_left {
+                Hidden::Types(name)
+            } else {
+                Hidden::Names(name)
+            })
+        }
         _ => None,
     }
 }

@@ -78,11 +78,15 @@ pub(crate) fn near_misses(file: File, item: u32, fault: Fault) -> Vec<Symbol> {
                     .into_iter()
                     .filter(|local| unit.items.get(local.item as usize) == Some(&item))
             });
+            // Each type names its map function too, which is hardly ever what was meant.
+            let values = (scope.values().into_iter()).filter(|(_, value)| {
+                !matches!(value.entity(), treeless_semantics::Entity::Type(_))
+            });
             (
                 name,
                 variables
                     .map(|local| local.name)
-                    .chain(scope.values().into_iter().map(|(name, _)| name))
+                    .chain(values.map(|(name, _)| name))
                     .collect(),
             )
         }

@@ -131,8 +131,7 @@ fn case_as_lambda(item: &Item, keyword: usize, of: usize) -> Option<Vec<Edit>> {
 pub(super) fn comprehension(item: &Item) -> Option<Mistake> {
     let generator = item.find(0, |index, token| {
         token.depth > 0
-            && ((token.text == "<-" && item.before(index).range.end() < token.range.start()
-                || token.text == "<-" && item.has_error("syntax-error"))
+            && (token.text == "<-"
                 || (token.text == "for" && item.at(item.at(index + 1).last + 1).kind == InKeyword))
     })?;
     let depth = item.at(generator).depth;

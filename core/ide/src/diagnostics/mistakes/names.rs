@@ -112,7 +112,10 @@ pub(super) fn refine(item: &Item, importer: &Importer) -> Vec<Mistake> {
     // Hope reads `a plus b` as `a` applied to two arguments, which is then a type error too.
     let has_unknown_operator = item.errors.iter().any(|error| {
         let index = item.index_of(error.range);
-        error.code == "unknown-name" && (!item.at(index).is_word() || item.follows_operand(index))
+        error.code == "unknown-name"
+            && (!item.at(index).is_word()
+                || item.follows_operand(index)
+                || item.at(index).is_in_pattern)
     });
     let is_echo = |error: &Diagnostic| match error.code {
         "type-error" => has_unknown_operator,
@@ -122,9 +125,13 @@ pub(super) fn refine(item: &Item, importer: &Importer) -> Vec<Mistake> {
         _ => false,
     };
     let mut kept: Vec<Diagnostic> = Vec::new();
-    let mut by_message: FxHashMap<&str, usize> = FxHashMap::default();
+    let mut by_subject: FxHashMap<&str, usize> = FxHashMap::default();
     for error in item.errors.iter().filter(|error| !is_echo(error)) {
-        let first = *by_message.entry(&error.message).or_insert(kept.len());
+        let subject = match error.code {
+            "unknown-name" => item.file.text(error.range),
+            _ => &error.message,
+        };
+        let first = *by_subject.entry(subject).or_insert(kept.len());
         match kept.get_mut(first) {
             Some(first) => first.related.push(crate::Related {
                 location: item.file.location(error.range),

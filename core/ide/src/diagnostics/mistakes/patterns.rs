@@ -77,7 +77,8 @@ pub(super) fn undeclared_infix(item: &Item) -> Option<Mistake> {
 /// `f(-1)` and `f(n - 1)`.
 pub(super) fn subtraction(item: &Item) -> Option<Mistake> {
     let minus = item.find(0, |_, token| token.is_in_pattern && token.text == "-")?;
-    let (start, _) = left_side(item).filter(|_| !item.is_own_function("-"))?;
+    let (start, _) =
+        left_side(item).filter(|(_, sign)| minus < *sign && !item.is_own_function("-"))?;
     let mistake = Mistake::new(
         item.span(minus, minus + 2),
         "a pattern can neither subtract nor be a negative number",

@@ -5,10 +5,10 @@ use treeless_syntax::SyntaxKind::{
     LetKeyword, LetrecKeyword, Name, Number, PlusPlus, RightBracket, RightParen, ThenKeyword,
     WhereKeyword, WhererecKeyword,
 };
-use treeless_syntax::{TextRange, TextSize};
+use treeless_syntax::{SyntaxKind, TextRange, TextSize};
 
 use super::Mistake;
-use super::item::Item;
+use super::item::{Item, Token};
 use crate::Edit;
 
 /// `[1; 2; 3]`
@@ -70,6 +70,46 @@ pub(super) fn early_semicolon(item: &Item) -> Option<Mistake> {
             .covering(above.range.cover(below.range))
             .hiding(below.names_from(0))
     })
+}
+
+/// Where a bracket lacks its partner, whatever else looks wrong is likely to follow from that.
+pub(super) fn unpaired_bracket(item: &Item) -> Option<Mistake> {
+    let first = item.at(item.error_at("syntax-error")?);
+    let count = |kinds: [SyntaxKind; 2]| {
+        item.tokens
+            .iter()
+            .filter(|token| kinds.contains(&token.kind))
+            .count()
+    };
+    let (opened, closed) = (
+        count([LeftParen, LeftBracket]),
+        count([RightParen, RightBracket]),
+    );
+    // A quote that is never closed takes the brackets of its line with it.
+    if opened == closed || matches!(first.kind, SyntaxKind::Char | SyntaxKind::String) {
+        return None;
+    }
+    if closed > opened {
+        let stray = item.at(item.end_beside(0, |_| false));
+        let mistake = Mistake::new(
+            stray.range,
+            format!("this `{}` closes no bracket", stray.text),
+        );
+        return Some(mistake.help("remove it, or open its bracket further left"));
+    }
+    let closer_of = |token: &Token| if token.kind == LeftParen { ")" } else { "]" };
+    let is_open = |token: &&Token| {
+        let last = item.at(token.last);
+        matches!(token.kind, LeftParen | LeftBracket)
+            && (last.text != closer_of(token) || last.depth != token.depth)
+    };
+    let opener = item.tokens.iter().rfind(is_open)?;
+    let message = format!(
+        "this `{}` is never closed: a `{}` is missing",
+        opener.text,
+        closer_of(opener)
+    );
+    Some(Mistake::new(opener.range, message))
 }
 
 /// A line that is not indented, and that could start an item, after one that could end it.
@@ -152,7 +192,10 @@ pub(super) fn reversed_comparison(item: &Item) -> Option<Mistake> {
         && item
             .find(0, |_, token| matches!(token.kind, LambdaKeyword | Bar))
             .is_none()
-        && (0..sign).any(|index| matches!(item.at(index).text, "if" | "<="));
+        && (0..sign).any(|index| {
+            matches!(item.at(index).text, "if" | "<=")
+                && item.at(index).depth == item.at(sign).depth
+        });
     let range = item.at(sign).range;
     is_compared.then(|| {
         Mistake::new(
