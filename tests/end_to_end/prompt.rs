@@ -312,3 +312,13 @@ fn display_shows_a_control_character_and_does_not_send_it() {
     let output = typed("! \x1b[2J\ndec f : num;\ndisplay;").success();
     assert_eq!(output, "! ␛[2J\ndec f : num;\n");
 }
+
+#[test]
+fn an_equation_without_a_dec_is_told_which_to_type() {
+    let output = typed("--- twice n <= 2 * n;");
+    assert!(
+        output.stderr.contains("`dec twice : num -> num;`"),
+        "{}",
+        output.stderr
+    );
+}

@@ -243,7 +243,22 @@ fn remarks(draft: &Draft, diagnostics: impl IntoIterator<Item = Diagnostic>) -> 
 
 /// Fails with the errors of the passage at `index`.
 fn check(draft: &Draft, index: usize) -> Result<(), Vec<Remark>> {
-    let errors = remarks(draft, draft.errors_of(index));
+    let mut errors = draft.errors_of(index);
+    // An editor offers this as a fix.
+    let dec = draft.unit(index).and_then(|unit| {
+        let ty = draft
+            .file
+            .view()
+            .write_type(draft.file.checked(unit).inferred.as_ref()?);
+        Some(format!("type `dec {} : {ty};` first", unit.id.name))
+    });
+    for error in errors
+        .iter_mut()
+        .filter(|error| error.code == "missing-dec")
+    {
+        error.help = error.help.take().or(dec.clone());
+    }
+    let errors = remarks(draft, errors);
     if errors.is_empty() {
         Ok(())
     } else {
