@@ -75,7 +75,9 @@ export class Notes implements vscode.HoverProvider {
       const notes = this.byDocument.get(document.uri.toString())?.byLine.values() ?? [];
       const options = Array.from(notes, ({ line, text, tone }) => {
         const end = document.validatePosition(new vscode.Position(line, Number.MAX_SAFE_INTEGER));
-        const after = { contentText: text, color: new vscode.ThemeColor(COLOURS[tone]) };
+        // Ordinary spaces would be drawn as one, also within a string.
+        const contentText = text.replaceAll(" ", "\u00a0");
+        const after = { contentText, color: new vscode.ThemeColor(COLOURS[tone]) };
         return { range: new vscode.Range(end, end), renderOptions: { after } };
       });
       editor.setDecorations(this.decoration, options);

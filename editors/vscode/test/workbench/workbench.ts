@@ -22,7 +22,7 @@ export interface Drawn {
 const FIND_DRAWN = `[...document.querySelectorAll(".editor-instance .view-line span[class*=ced-]")]
   .map((span) => [getComputedStyle(span, "::after"), span.getBoundingClientRect()])
   .map(([{ content, color }, { x, y, width, height }]) =>
-    ({ text: content.slice(1, -1).replace(/\\\\(.)/g, "$1"), colour: color, x: x + width / 2, y: y + height / 2 }))`;
+    ({ text: content.slice(1, -1).replace(/ +/g, " ").replaceAll("\u00a0", " ").replace(/\\\\(.)/g, "$1"), colour: color, x: x + width / 2, y: y + height / 2 }))`;
 
 export class Workbench {
   constructor(
@@ -140,6 +140,20 @@ export class Workbench {
     await this.repeat(async () => {
       await this.press("Control+.");
       await this.sees(".action-widget .monaco-list-row.focused", title, ATTEMPT_MS);
+    });
+  }
+
+  /** Opens the menu of code actions, and takes the one with `title`. */
+  async chooseAction(title: string): Promise<void> {
+    const row = ".action-widget .monaco-list-row";
+    await this.repeat(async () => {
+      await this.press("Control+.");
+      await this.sees(row, title, ATTEMPT_MS);
+    });
+    await this.until(async () => {
+      const isFocused = (await this.visible(`${row}.focused`, title).count()) > 0;
+      await this.press(isFocused ? "Enter" : "ArrowDown");
+      return isFocused;
     });
   }
 
