@@ -125,7 +125,13 @@ impl<'db> Importer<'db> {
     fn uses_of(&self, name: Symbol) -> impl Iterator<Item = (u32, Entity)> {
         let file = self.file;
         let offsets = file.parse.text().match_indices(name.as_str());
-        offsets.filter_map(move |(at, _)| {
+        let bytes = file.parse.text().as_bytes();
+        // Most matches of `--` are the dashes of equations.
+        let is_apart = move |(at, _): &(usize, &str)| {
+            let neighbours = [at.wrapping_sub(1), at + name.len()];
+            !name.ends_with('-') || neighbours.iter().all(|at| bytes.get(*at) != Some(&b'-'))
+        };
+        offsets.filter(is_apart).filter_map(move |(at, _)| {
             let range = TextRange::at(TextSize::new(at as u32), TextSize::of(name.as_str()));
             let item = file.item_at(range.start())?;
             let before = file

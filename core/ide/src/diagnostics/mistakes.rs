@@ -155,11 +155,13 @@ impl Mistake {
 
 /// `found` holds at least all the errors of the file, in the order of the text.
 pub(crate) fn name_causes(file: File, found: Vec<Diagnostic>) -> Vec<Mistake> {
-    let (errors, others): (Vec<_>, Vec<_>) = found
-        .into_iter()
-        .partition(|found| found.severity == Severity::Error);
-    let importer = Importer::new(file);
+    let is_error = |found: &Diagnostic| found.severity == Severity::Error;
     let mut named = Vec::from_iter(copy_of_standard(file));
+    if named.is_empty() && !found.iter().any(is_error) {
+        return found.into_iter().map(|one| advise(file, one)).collect();
+    }
+    let (errors, others): (Vec<_>, Vec<_>) = found.into_iter().partition(is_error);
+    let importer = Importer::new(file);
     let mut covered: Vec<TextRange> = named.iter().filter_map(|copy| copy.covers).collect();
     let (mut rest, mut hidden) = (Vec::new(), Vec::new());
     for (index, errors) in suspects(file, &errors) {

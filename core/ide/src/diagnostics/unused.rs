@@ -337,5 +337,11 @@ fn remove_item(file: File, item: u32) -> Edit {
     } else {
         above_comments(file.parse, item)
     };
-    Edit::replace(TextRange::new(start, range.end() + TextSize::of(rest)), "")
+    // Of a blank line above it and one below, one is enough.
+    let above = file.text(TextRange::up_to(start)).lines().next_back();
+    let below = after.split_inclusive('\n').nth(1);
+    let is_blank = |line: &str| line.trim().is_empty();
+    let spare = below.filter(|line| is_blank(line) && above.is_none_or(is_blank));
+    let end = range.end() + TextSize::of(rest) + TextSize::of(spare.unwrap_or_default());
+    Edit::replace(TextRange::new(start, end), "")
 }

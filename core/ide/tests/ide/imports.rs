@@ -178,6 +178,7 @@ fn an_unused_import_goes() {
         "uses lists, $0range, sort;\nsort [sum [1]];",
         "uses lists, sort;\nsort [sum [1]];",
     );
+    removes("uses $0range;\n\n1;", "1;");
     removes("! Header.\nuses $0range;\n1;", "! Header.\n1;");
     for text in [
         "uses lists; length [];",
