@@ -6,6 +6,7 @@ mod explain;
 mod fmt;
 mod fuse;
 mod lsp;
+mod profile;
 mod repl;
 mod run;
 mod why;
@@ -19,6 +20,7 @@ Examples:
   treeless check .                  Report on every Hope file below this folder
   treeless run sums.hop --stats     Evaluate a file, and count its costs
   treeless repl sums.hop            Try its functions at a prompt
+  treeless profile sums.hop         Show where its run builds data
   treeless fuse sums.hop --diff     Show what fusion would change
   treeless fuse sums.hop --write    Change it
   treeless explain sums.hop         Say why each pipeline fuses, or does not
@@ -38,6 +40,7 @@ enum Command {
     Check(check::Arguments),
     Run(run::Arguments),
     Repl(repl::Arguments),
+    Profile(profile::Arguments),
     Fuse(fuse::Arguments),
     Explain(explain::Arguments),
     Why(why::Arguments),
@@ -62,6 +65,7 @@ impl Arguments {
             Command::Check(arguments) => arguments.run(),
             Command::Run(arguments) => arguments.run(),
             Command::Repl(arguments) => arguments.run(),
+            Command::Profile(arguments) => arguments.run(),
             Command::Fuse(arguments) => arguments.run(),
             Command::Explain(arguments) => arguments.run(),
             Command::Why(arguments) => arguments.run(),

@@ -13,6 +13,7 @@ mod frames;
 mod fusion;
 mod handlers;
 mod navigation;
+mod profile;
 mod progress;
 mod reading;
 mod refresh;
@@ -47,6 +48,7 @@ pub async fn serve() -> bool {
         state: Arc::default(),
     })
     .custom_method("treeless/preview", Server::preview)
+    .custom_method("treeless/profile", Server::profile)
     .custom_method("treeless/run", Server::run_expressions)
     .custom_method("treeless/derivation", Server::derivation)
     .custom_method("window/workDoneProgress/cancel", Server::cancel_progress)

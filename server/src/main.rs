@@ -11,6 +11,7 @@ mod lines;
 mod lsp;
 mod memory;
 mod paths;
+mod profile;
 mod project;
 mod report;
 mod terminal;

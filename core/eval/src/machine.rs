@@ -162,11 +162,8 @@ impl<'a> Machine<'a> {
     }
 
     /// Has it collect so often that [`Machine::peak`] is within a third of the truth, however small.
-    pub fn watching_peak(self) -> Machine<'a> {
-        Machine {
-            pace: Pace::Watchful,
-            ..self
-        }
+    pub fn watch_peak(&mut self) {
+        self.pace = Pace::Watchful;
     }
 
     /// The most bytes of live heap and stack, over all that has been evaluated. It is sampled at

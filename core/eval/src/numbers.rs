@@ -7,6 +7,9 @@ pub fn show_number(number: f64) -> String {
         let sign = if number.is_sign_negative() { "-" } else { "" };
         return format!("{sign}{}", if number.is_nan() { "nan" } else { "inf" });
     }
+    if number.fract() == 0.0 && number != 0.0 && number.abs() < 1e15 {
+        return (number as i64).to_string();
+    }
     let trimmed = |text: &str| {
         if text.contains('.') {
             text.trim_end_matches('0').trim_end_matches('.').to_owned()

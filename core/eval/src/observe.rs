@@ -65,6 +65,12 @@ impl Machine<'_> {
 }
 
 impl Observation {
+    /// Whether no part is left that it has not seen.
+    pub fn is_whole(&self) -> bool {
+        let is_seen = |part: &Part| !matches!(part, Part::Constructor(con, first) if first + con.arity() > self.parts.len());
+        self.parts.iter().all(is_seen)
+    }
+
     pub fn has_failure(&self) -> bool {
         self.parts.contains(&Part::Failure)
     }

@@ -75,15 +75,7 @@ pub(crate) fn is_allowed(file: File, diagnostic: &Diagnostic) -> bool {
     else {
         return false;
     };
-    let declaration = file
-        .outline
-        .unit_at(item)
-        .and_then(|unit| unit.declaration)
-        .map(|(declaration, _)| declaration);
-    declaration
-        .into_iter()
-        .chain([item])
-        .any(|item| file.parse.allows(item as usize, diagnostic.code))
+    file.allows(item, diagnostic.code)
 }
 
 pub(crate) fn of_syntax_error(error: &SyntaxError) -> Diagnostic {

@@ -1,26 +1,29 @@
 //! Fusion as a user meets it: verdicts in words, edits, actions and derivations.
 
 pub(crate) mod actions;
-mod allowance;
-pub(crate) mod candidates;
+mod attempts;
 pub(crate) mod derivation;
-mod edits;
 pub(crate) mod lenses;
-mod names;
+mod profile;
+mod rules;
 pub(crate) mod whole;
 pub(crate) mod words;
 
 pub use actions::{FuseActions, fuse_actions};
-pub use candidates::Options;
 pub use derivation::{
     Derivation, DerivedLink, DerivedMethod, DerivedStep, Explanation, derivation, explain,
 };
-pub use lenses::{Lens, fuse_lens_title, lenses};
-pub use whole::{Change, Extent, Fused, count_fusible, find_function, fuse_all, pays_to_fuse};
+pub use lenses::{Lens, fuse_lens_title, fuse_lens_title_in, lenses};
+pub use profile::{Profile, ProfiledFunction, ProfiledPipeline, profile, shares_of_run};
+pub use rules::describe_rule;
+pub use whole::{
+    Change, Extent, Fused, Options, Report, Take, count_fusible, find_function, fuse_all,
+    fuse_planned, pays_to_fuse,
+};
 
 use std::sync::Arc;
 
-use treeless_fusion::{Facts, Site, sites};
+use treeless_fusion::{Site, all_sites, sites};
 use treeless_ir::{Function, Symbol};
 use treeless_semantics::{Unit, UnitKind};
 use treeless_syntax::TextRange;
@@ -41,13 +44,26 @@ pub(crate) struct Pipeline<'db> {
 impl<'db> Pipeline<'db> {
     /// Equation by equation, and outermost first. A unit with an error has none.
     pub fn all_in(file: File<'db>, unit: &'db Unit) -> Vec<Pipeline<'db>> {
+        Pipeline::found_by(file, unit, sites)
+    }
+
+    /// The same, and after those of each equation its idioms.
+    pub fn with_idioms(file: File<'db>, unit: &'db Unit) -> Vec<Pipeline<'db>> {
+        Pipeline::found_by(file, unit, all_sites)
+    }
+
+    fn found_by(
+        file: File<'db>,
+        unit: &'db Unit,
+        search: fn(&dyn treeless_fusion::Facts, &Function) -> Vec<Site>,
+    ) -> Vec<Pipeline<'db>> {
         let function = file
             .checked(unit)
             .function
             .iter()
             .filter(|_| !matches!(unit.kind, UnitKind::Map(_)));
         let sites =
-            function.flat_map(|function| sites(&Knowledge::new(file.db, file.id), function));
+            function.flat_map(|function| search(&Knowledge::new(file.db, file.id), function));
         sites
             .filter_map(|site| Pipeline::at(file, unit, site))
             .collect()
@@ -65,7 +81,7 @@ impl<'db> Pipeline<'db> {
         })
     }
 
-    /// Those that touch `range`, innermost first; or else all of the equation that it starts in.
+    /// Those that touch `range`, innermost first and idioms last; or else all of the equation that it starts in.
     pub fn near(file: File<'db>, range: TextRange) -> Vec<Pipeline<'db>> {
         let start = file
             .parse
@@ -76,30 +92,15 @@ impl<'db> Pipeline<'db> {
             .or(Some(start).filter(|next| file.item_range(*next).intersect(range).is_some()));
         let mut all = item
             .and_then(|item| file.outline.unit_at(item))
-            .map(|unit| Pipeline::all_in(file, unit))
+            .map(|unit| Pipeline::with_idioms(file, unit))
             .unwrap_or_default();
         all.retain(|pipeline| Some(pipeline.item) == item);
         let touches = |pipeline: &Pipeline| pipeline.range.intersect(range).is_some();
         if all.iter().any(touches) {
             all.retain(touches);
-            all.sort_by_key(|pipeline| pipeline.range.len());
+            all.sort_by_key(|pipeline| (pipeline.site.idiom.is_some(), pipeline.range.len()));
         }
         all
-    }
-
-    /// Whether it takes apart what its own function gives.
-    pub fn is_own_recursion(&self) -> bool {
-        let annotation = |id| self.knowledge().annotation(id);
-        let producers = self
-            .site
-            .links
-            .iter()
-            .filter_map(|link| annotation(link.producer.function?));
-        annotation(self.unit.id).is_some_and(|own| {
-            producers
-                .into_iter()
-                .any(|producer| producer.shares_group_with(&own))
-        })
     }
 
     pub fn knowledge(&self) -> Knowledge<'db> {

@@ -6,18 +6,14 @@
 mod action;
 mod assists;
 mod diagnostics;
-mod edit;
-mod facts;
 mod file;
 mod fusion;
-mod laws;
 mod navigation;
-mod print;
 mod reading;
-mod referee;
 mod rich_text;
 mod running;
-mod vocabulary;
+
+use treeless_refactor::{edit, knowledge as facts, laws, vocabulary};
 
 pub use action::{Action, ActionKind};
 pub use assists::*;
@@ -26,9 +22,9 @@ pub use edit::Edit;
 pub use fusion::*;
 pub use navigation::*;
 pub use reading::*;
-pub use referee::Saving;
 pub use rich_text::RichText;
 pub use running::*;
 pub use treeless_eval::{Cost, Limits, World};
 pub use treeless_fusion::Method;
 pub use treeless_ir::Symbol;
+pub use treeless_refactor::referee::Saving;

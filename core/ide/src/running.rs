@@ -6,5 +6,7 @@ mod run;
 mod session;
 
 pub use passage::Passage;
-pub use run::{Console, Evaluation, Statistics, expressions, run, run_one, run_sealed};
+pub use run::{
+    Console, Evaluation, Statistics, expressions, run, run_one, run_sealed, run_with_peak,
+};
 pub use session::{Remark, Session};

@@ -9,6 +9,7 @@
 //! Passes recurse over expressions, and a list literal is as deep as it is long. Callers give them
 //! a large stack.
 
+pub mod calls;
 mod data;
 mod equations;
 mod expr;

@@ -63,12 +63,16 @@ impl Pattern {
 
     /// The variables, left to right.
     pub fn variables(&self) -> Vec<Var> {
-        match self {
-            Pattern::Var(var) | Pattern::Plus(Some(var), _) => vec![*var],
-            Pattern::Pair(left, right) => [left.variables(), right.variables()].concat(),
-            Pattern::Con(_, arguments) => arguments.iter().flat_map(Pattern::variables).collect(),
-            _ => Vec::new(),
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            match pattern {
+                Pattern::Var(var) | Pattern::Plus(Some(var), _) => found.push(*var),
+                Pattern::Pair(left, right) => pending.extend([&**right, left]),
+                Pattern::Con(_, arguments) => pending.extend(arguments.iter().rev()),
+                _ => {}
+            }
         }
+        found
     }
 }
 

@@ -29,7 +29,7 @@ impl Arguments {
         let project = Project::open(&self.file)?;
         let has_errors = project.report_errors();
         let extent = project.extent(self.function.as_deref())?;
-        let mut output = BufWriter::new(io::stdout().lock());
+        let mut output = BufWriter::new(crate::terminal::Printable(io::stdout().lock()));
         for explanation in treeless_ide::explain(project.db, project.file, extent) {
             writeln!(output, "{}", explanation.heading)?;
             indented(&mut output, 2, &explanation.annotations.to_plain_text())?;
@@ -74,7 +74,7 @@ fn print_method(
 ) -> io::Result<()> {
     let verdict = match (&method.result, method.saving) {
         (Err(reason), _) => format!("declines: {reason}"),
-        (Ok(_), None) => "applies; no test input showed its cost".to_owned(),
+        (Ok(_), None) => "applies; no test input finished".to_owned(),
         (Ok(_), Some(treeless_ide::Saving { before, after })) => {
             format!(
                 "steps {} -> {}, cells {} -> {}, closures {} -> {}",

@@ -29,7 +29,7 @@ pub struct Arguments {
     file: PathBuf,
     /// What the program sees as `argv`
     arguments: Vec<String>,
-    /// Print the steps, cells and closures as a last line of JSON on standard error
+    /// Print the steps, cells, closures and peak memory as a last line of JSON on standard error
     #[arg(long)]
     stats: bool,
     /// Stop each expression after this many steps
@@ -64,10 +64,17 @@ impl Arguments {
             fuel: self.fuel.unwrap_or(u64::MAX),
             memory: self.memory.saturating_mul(1 << 20),
         };
-        let Statistics {
-            cost,
-            by_constructor,
-        } = treeless_ide::run(project.db, project.file, limits, &terminal, &terminal);
+        let (db, file) = (project.db, project.file);
+        let (
+            Statistics {
+                cost,
+                by_constructor,
+            },
+            peak,
+        ) = match self.stats {
+            true => treeless_ide::run_with_peak(db, file, limits, &terminal, &terminal),
+            false => (treeless_ide::run(db, file, limits, &terminal, &terminal), 0),
+        };
         terminal.flush();
         terminal.write_error.take().map_or(Ok(()), Err)?;
         if self.stats {
@@ -79,7 +86,7 @@ impl Arguments {
                 (cost.steps, cost.cells, cost.closures, counts.join(", "));
             writeln!(
                 io::stderr(),
-                r#"{{"steps": {steps}, "cells": {cells}, "closures": {closures}, "by_constructor": {{{counts}}}}}"#
+                r#"{{"steps": {steps}, "cells": {cells}, "closures": {closures}, "by_constructor": {{{counts}}}, "peak": {peak}}}"#
             )?;
         }
         (!terminal.has_errors.get())

@@ -1,43 +1,18 @@
-//! Fusion made visible: inlay hints, lenses, the preview and the derivation.
+//! Fusion made visible: lenses, the preview and the derivation.
 
 use lsp_types::*;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
-use treeless_ide::{Cost, DerivedMethod, Edit, Extent, Lens};
+use treeless_ide::{Cost, DerivedMethod, Edit, Extent, Lens, Options, Symbol};
 use treeless_semantics::Db;
-use treeless_syntax::TextRange;
+use treeless_syntax::{TextRange, TextSize};
 
 use super::actions::Target;
 use super::snapshot::Snapshot;
-use super::{Server, commands, convert};
+use super::{Server, commands};
 
 /// The lenses of a file with more than this many get their savings when the client resolves them.
 const MOST_MEASURED_AT_ONCE: usize = 12;
-
-pub fn inlay_hints(
-    snapshot: &Snapshot,
-    params: &InlayHintParams,
-) -> Result<Option<Vec<InlayHint>>> {
-    let (file, lines) = snapshot.document(&params.text_document);
-    let hints = snapshot
-        .context
-        .settings
-        .shows_hints
-        .then(|| treeless_ide::hints(&snapshot.db, file, lines.text_range(params.range)));
-    let convert = |hint: treeless_ide::Hint| InlayHint {
-        position: lines.position(hint.offset),
-        label: hint.label.to_owned().into(),
-        kind: None,
-        text_edits: None,
-        tooltip: Some(
-            convert::markup(snapshot, super::reading::HOVER_FORMATS, &hint.tooltip).into(),
-        ),
-        padding_left: None,
-        padding_right: None,
-        data: None,
-    };
-    Ok(Some(hints.into_iter().flatten().map(convert).collect()))
-}
 
 pub fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
     let ((file, lines), settings) = (
@@ -66,7 +41,7 @@ pub fn lenses(snapshot: &Snapshot, params: &CodeLensParams) -> Result<Option<Vec
         let command = match lens {
             Lens::Run => Some(commands::on_target("Run", commands::RUN, &target)),
             Lens::Fuse if is_few => Some(commands::on_target(
-                &treeless_ide::fuse_lens_title(&snapshot.db, file, range.start())?,
+                &lens_title(snapshot, file, range.start())?,
                 commands::FUSE,
                 &target,
             )),
@@ -92,7 +67,7 @@ pub fn resolve_lens(snapshot: &Snapshot, lens: &CodeLens) -> Result<CodeLens> {
     let (file, Extent::Around(offset)) = target.find(snapshot)? else {
         return Ok(lens.clone());
     };
-    let title = treeless_ide::fuse_lens_title(&snapshot.db, file, offset);
+    let title = lens_title(snapshot, file, offset);
     let command = title.map_or_else(
         || Command::new("Fusing would not pay".to_owned(), String::new(), None),
         |title| commands::on_target(&title, commands::FUSE, &target),
@@ -101,6 +76,35 @@ pub fn resolve_lens(snapshot: &Snapshot, lens: &CodeLens) -> Result<CodeLens> {
         command: Some(command),
         ..lens.clone()
     })
+}
+
+fn lens_title(snapshot: &Snapshot, file: Symbol, offset: TextSize) -> Option<String> {
+    let is_profiled = snapshot.context.profiled.get(&file) == Some(&snapshot.version(file));
+    treeless_ide::fuse_lens_title_in(&snapshot.db, file, offset, is_profiled)
+}
+
+/// The title and the text of the best action at `offset`, or else of the lens above it.
+fn preview(snapshot: &Snapshot, file: Symbol, offset: TextSize) -> Option<(String, String)> {
+    let (db, text) = (&snapshot.db, snapshot.db.parse(file).text());
+    let mut actions = treeless_ide::fuse_actions(db, file, TextRange::empty(offset))
+        .actions
+        .into_iter();
+    actions
+        .find_map(|action| Some((action.title, Edit::apply(text, &action.edits.ok()?))))
+        .or_else(|| {
+            let title = lens_title(snapshot, file, offset)?;
+            Some((
+                title,
+                treeless_ide::fuse_all(
+                    db,
+                    file,
+                    Extent::Around(offset),
+                    Options::default(),
+                    &|_, _| {},
+                )
+                .text,
+            ))
+        })
 }
 
 pub fn cost(cost: Cost) -> Value {
@@ -114,9 +118,8 @@ impl Server {
     ) -> Result<Option<Value>> {
         self.answer(params, |snapshot, params| {
             let (file, offset, _) = snapshot.place(params);
-            let actions = treeless_ide::fuse_actions(&snapshot.db, file, TextRange::empty(offset)).actions;
-            let best = actions.into_iter().find_map(|action| Some((action.title, action.edits.ok()?)));
-            Ok(best.map(|(title, edits)| json!({ "title": title, "text": Edit::apply(snapshot.db.parse(file).text(), &edits), "version": snapshot.version(file) })))
+            let found = preview(snapshot, file, offset);
+            Ok(found.map(|(title, text)| json!({ "title": title, "text": text, "version": snapshot.version(file) })))
         })
         .await
     }
@@ -151,7 +154,7 @@ fn derivation(derivation: treeless_ide::Derivation) -> Value {
 }
 
 fn method(method: &DerivedMethod, is_first: bool) -> Value {
-    let steps: Value = method.steps.iter().map(|step| json!({ "rule": step.rule, "action": step.action, "term": step.term, "result": step.result })).collect();
+    let steps: Value = method.steps.iter().map(|step| json!({ "rule": step.rule, "tooltip": treeless_ide::describe_rule(step.rule), "action": step.action, "term": step.term, "result": step.result })).collect();
     json!({
         "name": method.name,
         "best": is_first && method.result.is_ok(),

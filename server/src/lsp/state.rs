@@ -40,6 +40,8 @@ pub struct Context {
     /// In the client's spelling.
     pub folders: Arc<Vec<PathBuf>>,
     pub open: Modules,
+    /// The version at which each document was profiled. Its lenses then give shares of that run.
+    pub profiled: Arc<rustc_hash::FxHashMap<Symbol, Option<i32>>>,
 }
 
 impl Default for State {

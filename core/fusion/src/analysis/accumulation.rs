@@ -7,7 +7,8 @@
 //!
 //! By Chin's test the first parameter of `step` accumulates. Depth analysis weighs each way from one
 //! parameter to another by the constructors that it adds, less those that it matches away. Only a
-//! cycle of positive weight lets an argument grow. No pattern takes a call off again.
+//! cycle of positive weight lets an argument grow. A call weighs `dep(F)` of definition 7.2. A
+//! recursive one weighs without bound, since unfolding never takes it off again.
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -17,11 +18,13 @@ use treeless_ir::{Expr, Global, Kind, Var};
 
 use super::Annotation;
 use super::annotate::Member;
+use crate::terms::annotation::Definition;
+use crate::terms::workspace::Workspace;
 
-/// The weight of a call: more than all the patterns of any cycle.
+/// The weight without bound: more than all the patterns of any cycle.
 const CALL: i64 = 1 << 24;
 
-pub fn mark(members: &[Member], annotations: &mut [Annotation]) {
+pub fn mark(workspace: &Workspace, members: &[Member], annotations: &mut [Annotation]) {
     let mut graph = DiGraph::<(), i64>::new();
     let nodes: FxHashMap<Global, Vec<NodeIndex>> = (members.iter())
         .map(|(id, definition)| {
@@ -36,6 +39,7 @@ pub fn mark(members: &[Member], annotations: &mut [Annotation]) {
         })
         .collect();
     let mut ways = Ways {
+        workspace,
         graph,
         nodes: &nodes,
         places: FxHashMap::default(),
@@ -60,17 +64,56 @@ pub fn mark(members: &[Member], annotations: &mut [Annotation]) {
     }
 }
 
+/// `dep(F)`, for a function that is not recursive.
+pub fn mark_depths(workspace: &Workspace, definition: &Definition, annotation: &mut Annotation) {
+    for (var, parameter) in std::iter::zip(&definition.parameters, &mut annotation.parameters) {
+        let found = occurrence(workspace, *var, &definition.body);
+        parameter.depth = found.map_or(Some(0), |depth| i8::try_from(depth).ok());
+    }
+}
+
+/// `occ`: how deep `var` may lie in the value of `expr`, if at all.
+fn occurrence(workspace: &Workspace, var: Var, expr: &Expr) -> Option<i64> {
+    let within = |child: &Expr| occurrence(workspace, var, child);
+    match &expr.kind {
+        Kind::Var(other) => (*other == var).then_some(0),
+        Kind::Con(_, fields) => Some(fields.iter().filter_map(within).max()? + 1),
+        Kind::Call(_, arguments) => (arguments.iter().enumerate())
+            .filter_map(|(index, argument)| Some(within(argument)? + depth(workspace, expr, index)))
+            .max(),
+        Kind::Case(scrutinee, arms) if scrutinee.as_var().is_some() => {
+            let is_matched = scrutinee.as_var() == Some(var);
+            let in_arm = |arm: &treeless_ir::Arm| {
+                let fields = arm.test.binders().iter().filter(|_| is_matched);
+                let parts =
+                    fields.filter_map(|field| Some(occurrence(workspace, *field, &arm.body)? - 1));
+                parts.max().max(within(&arm.body))
+            };
+            arms.iter().filter_map(in_arm).max()
+        }
+        _ => expr.mentions(var).then_some(CALL),
+    }
+}
+
+fn depth(workspace: &Workspace, call: &Expr, index: usize) -> i64 {
+    let known = workspace
+        .callee(call)
+        .and_then(|(callee, _)| callee.parameters.get(index)?.depth);
+    known.map_or(CALL, i64::from)
+}
+
 /// Whether passing `argument` in a recursive call makes the parameter accumulate.
 pub fn grows(argument: &Expr) -> bool {
     match argument.kind {
         Kind::Var(_) => false,
         Kind::Lambda(..) => !argument.free_variables().is_empty(),
-        _ => !crate::shared::term::is_constant(argument),
+        _ => !crate::terms::shape::is_constant(argument),
     }
 }
 
 /// The ways from parameter to parameter.
 struct Ways<'a> {
+    workspace: &'a Workspace<'a>,
     graph: DiGraph<(), i64>,
     nodes: &'a FxHashMap<Global, Vec<NodeIndex>>,
     /// For a part of a parameter: that parameter, and minus the depth of the part.
@@ -114,6 +157,16 @@ impl Ways<'_> {
             // An element that is computed is generalised, and leaves its cell as shallow as it was.
             Kind::Primitive(..) if (1..CALL).contains(&added) => return,
             Kind::Con(..) => added + 1,
+            Kind::Call(id, arguments) if !self.nodes.contains_key(id) => {
+                for (index, inner) in arguments.iter().enumerate() {
+                    self.connect(
+                        inner,
+                        target,
+                        (added + depth(self.workspace, argument, index)).min(CALL),
+                    );
+                }
+                return;
+            }
             _ => CALL,
         };
         argument

@@ -12,14 +12,23 @@ use treeless_ir::{Expr, Global, Kind};
 use super::{
     Annotation, Definition, Flow, Improvement, accumulation, endings, flow, linearity, strictness,
 };
-use crate::shared::graph::Group;
-use crate::shared::term::{is_lambda, tests_structure};
-use crate::shared::workspace::Workspace;
+use crate::terms::graph::Group;
+use crate::terms::shape::{is_lambda, tests_structure};
+use crate::terms::workspace::Workspace;
 
 /// A combinator has at most this many nodes.
 const MOST_COMBINATOR_NODES: usize = 40;
 
 pub type Member = (Global, Arc<Definition>);
+
+impl Workspace<'_> {
+    /// Annotates `functions`, which must be finished, so that they can be fused in their turn.
+    pub fn annotate(&mut self, functions: &[Global]) {
+        for found in self.groups(functions) {
+            group(self, &found);
+        }
+    }
+}
 
 pub fn group(workspace: &mut Workspace, group: &Group) {
     let defined = group
@@ -32,9 +41,12 @@ pub fn group(workspace: &mut Workspace, group: &Group) {
         .map(|member| first_guess(group, member))
         .collect();
     if group.is_recursive {
-        accumulation::mark(&members, &mut annotations);
+        accumulation::mark(workspace, &members, &mut annotations);
     }
-    for ((id, _), annotation) in std::iter::zip(&members, annotations) {
+    for ((id, definition), mut annotation) in std::iter::zip(&members, annotations) {
+        if !group.is_recursive {
+            accumulation::mark_depths(workspace, definition, &mut annotation);
+        }
         workspace.set_annotation(*id, Some(Arc::new(annotation)));
     }
     settle(workspace, &members, group.is_recursive);
@@ -89,9 +101,11 @@ fn settle(workspace: &mut Workspace, members: &[Member], is_recursive: bool) {
             continue;
         };
         let mut new = flow::scan(workspace, *id, definition, &old).annotation;
+        let forced = strictness::forced(workspace, &definition.body);
         for (var, parameter) in std::iter::zip(&definition.parameters, &mut new.parameters) {
-            parameter.is_strict &= strictness::forces(workspace, &definition.body, *var);
+            parameter.is_strict &= forced.has(*var);
         }
+        super::tuples::mark(workspace, definition, &mut new);
         if new != *old {
             workspace.set_annotation(*id, Some(Arc::new(new)));
             for caller in callers.get(id).into_iter().flatten() {
@@ -139,13 +153,13 @@ fn conclude(workspace: &mut Workspace, members: &[Member]) {
 fn streams(members: &[Member], body: &Expr) -> bool {
     let is_member = |expr: &Expr| matches!(expr.kind, Kind::Call(id, _) if members.iter().any(|member| member.0 == id));
     let holds_member = |tail: &&Expr| matches!(tail.kind, Kind::Con(..)) && tail.any(is_member);
-    crate::shared::term::tails(body).iter().any(holds_member)
+    crate::terms::shape::tails(body).iter().any(holds_member)
 }
 
 fn is_combinator(definition: &Definition, annotation: &Annotation) -> bool {
     let applies_parameter = |expr: &Expr| matches!(&expr.kind, Kind::Apply(function, _) if definition.parameters.iter().any(|var| function.mentions(*var)));
     let is_plumbing = definition.body.any(applies_parameter)
-        || is_lambda(crate::shared::term::under_bindings(&definition.body));
+        || is_lambda(crate::terms::shape::under_bindings(&definition.body));
     !annotation.is_recursive()
         && annotation.matches.is_none()
         && definition.body.size() <= MOST_COMBINATOR_NODES

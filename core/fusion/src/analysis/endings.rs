@@ -13,23 +13,14 @@ use treeless_ir::{
 use super::annotate::Member;
 use super::strictness::strict_operands;
 use super::{Annotation, MOST_NODES};
-use crate::Facts;
-use crate::shared::higher_order::ToMade;
-use crate::shared::term::as_call;
-use crate::shared::workspace::Workspace;
+use crate::analysis::higher_order::ToMade;
+use crate::terms::annotation::Ending;
+use crate::terms::annotation::Facts;
+use crate::terms::shape::as_call;
+use crate::terms::workspace::Workspace;
 
 /// The most bodies that are run for one question.
 const MOST_CALLS: usize = 200;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Ending {
-    /// It has no value.
-    Loops,
-    /// It has none, or is a list that never reaches `[]`.
-    Endless,
-    #[default]
-    Unknown,
-}
 
 /// An expression that never ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -338,7 +329,8 @@ fn same_arguments(
         }
     }
     let needed = match &expr.kind {
-        Kind::Case(scrutinee, _) => vec![&**scrutinee],
+        // The same arguments take the same branch again.
+        Kind::Case(..) => expr.children().collect(),
         Kind::Let(_, _, body) | Kind::LetRec(_, _, body) | Kind::Split(_, _, body) => vec![&**body],
         Kind::Primitive(Primitive::Error, _) => Vec::new(),
         _ => strict_operands(workspace, expr),

@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use treeless_ir::{Expr, Global, Kind, Test, Var};
 
 use super::{Annotation, Definition, Flow, Hazard, Improvement, Parameter};
-use crate::shared::term::{is_cell, recursive_fields, tests_structure};
-use crate::shared::workspace::Workspace;
+use crate::terms::shape::{is_cell, recursive_fields, tests_structure};
+use crate::terms::workspace::Workspace;
 
 pub struct Scan<'e> {
     pub annotation: Annotation,

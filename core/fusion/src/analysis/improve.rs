@@ -9,14 +9,14 @@
 
 use std::sync::Arc;
 
-use treeless_ir::{Arm, Con, Expr, Global, Kind, Primitive, Test};
+use treeless_ir::{Expr, Global, Kind, Primitive};
 
 use super::annotate::{Member, carries_structure};
 use super::{Annotation, Definition, Improvement};
-use crate::shared::graph::Group;
-use crate::shared::simplify::{Aim, is_test_of_structure};
-use crate::shared::term::{as_call, is_failure, is_structure, map_tails, tails};
-use crate::shared::workspace::Workspace;
+use crate::terms::graph::Group;
+use crate::terms::shape::{as_call, is_failure, is_structure, map_tails, tails, truth};
+use crate::terms::simplify::{Aim, is_test_of_structure};
+use crate::terms::workspace::Workspace;
 
 const MOST_SELECTOR_NODES: usize = 24;
 const MOST_HELPER_NODES: usize = 60;
@@ -144,9 +144,7 @@ fn is_wrapper(workspace: &Workspace, call: &Expr, layers: usize) -> bool {
     })
 }
 
-/// `xs = nil` looks at the first cell of `xs` and no further, just as a pattern does.
 fn test_as_case(expr: &Expr) -> Option<Expr> {
-    let truth = |value| Expr::con(Con::bool(value), Vec::new());
     let Kind::Primitive(primitive, operands) = &expr.kind else {
         return None;
     };
@@ -167,20 +165,10 @@ fn test_as_case(expr: &Expr) -> Option<Expr> {
         | (Primitive::Equal | Primitive::NotEqual, Kind::Con(con, fields), Kind::Var(var))
             if fields.is_empty() && is_structure(con) =>
         {
-            let is_equal = *primitive == Primitive::Equal;
-            let same = Arm {
-                test: Test::Con(con.clone(), Vec::new()),
-                body: truth(is_equal),
-            };
-            Some(Expr::case(
+            Some(super::comparisons::is_constructor(
                 (*var).into(),
-                vec![
-                    same,
-                    Arm {
-                        test: Test::Otherwise,
-                        body: truth(!is_equal),
-                    },
-                ],
+                con,
+                *primitive == Primitive::Equal,
             ))
         }
         _ => None,

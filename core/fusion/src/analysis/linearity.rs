@@ -6,8 +6,8 @@
 use treeless_ir::{Expr, Kind, Test, Var};
 
 use super::Definition;
-use crate::shared::occurrence::Occurrences;
-use crate::shared::term::recursive_fields;
+use crate::terms::occurrence::Occurrences;
+use crate::terms::shape::recursive_fields;
 
 /// The variable that makes `var` non-linear, and the expression that uses it twice.
 pub fn repeated(var: Var, body: &Expr) -> Option<(Var, &Expr)> {

@@ -3,40 +3,43 @@
 
 mod accumulation;
 pub mod annotate;
-mod annotation;
+mod comparisons;
 mod endings;
 mod flow;
+pub mod higher_order;
+mod idioms;
 mod improve;
+mod knots;
 mod linearity;
+mod links;
+pub mod producers;
 mod reasons;
+mod sites;
+pub mod space;
 pub mod strictness;
+pub mod tuples;
 
 use std::sync::Arc;
 
-use treeless_ir::{Expr, Function, Global, Shape, Var};
+use treeless_ir::{Function, Global, Role, Var};
 
-pub use annotation::{Annotation, Flow, Hazard, Improvement, Parameter};
 pub use endings::{Loop, loops};
+pub use idioms::{Idiom, looks_into};
+pub use links::{Link, Stage, Verdict, links};
 pub use reasons::{Growth, Obstruction, Reasons, reasons};
+pub use sites::{Site, all_sites, idioms, sites};
 
-use crate::Facts;
-use crate::shared::higher_order::Lifter;
-use crate::shared::simplify::Aim;
-use crate::shared::workspace::Workspace;
+use crate::terms::annotation::{
+    Annotation, Definition, Facts, Flow, Hazard, Improvement, Parameter,
+};
+use crate::terms::simplify::Aim;
+use crate::terms::workspace::Workspace;
+use higher_order::Lifter;
 
 /// A function of more nodes than this is neither annotated nor unfolded.
 pub const MOST_NODES: usize = 20_000;
 /// The most arguments that uncurrying gives a function. A cyclic type has no last one.
 const MOST_RAISED: usize = 8;
-
-/// A function after higher-order removal: what unfolding puts in the place of a call.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Definition {
-    pub parameters: Vec<Var>,
-    /// The curried arguments that uncurrying has added. Their parameters come last.
-    pub(crate) raised: Vec<Shape>,
-    pub(crate) body: Expr,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Analysed {
@@ -54,7 +57,9 @@ pub fn analyse(facts: &dyn Facts, members: &[Global]) -> Vec<Analysed> {
         .for_each(|id| workspace.set_annotation(*id, None));
     let functions = members.iter().filter_map(|id| facts.function(*id));
     let mut ids = Vec::new();
-    for function in functions.filter(|function| function.body.size() <= MOST_NODES) {
+    for function in functions
+        .filter(|function| !function.equations.is_empty() && function.body.size() <= MOST_NODES)
+    {
         let mut locals = Locals {
             owner: function.id,
             lifted: Vec::new(),
@@ -77,32 +82,6 @@ pub fn analyse(facts: &dyn Facts, members: &[Global]) -> Vec<Analysed> {
         })
     };
     ids.into_iter().filter_map(analysed).collect()
-}
-
-/// The top-level function that holds `id`: itself, unless it is a lifted local function.
-pub fn owner(id: Global) -> Global {
-    match id.name.split_once(' ') {
-        Some((name, _)) => Global {
-            name: name.into(),
-            ..id
-        },
-        None => id,
-    }
-}
-
-impl Definition {
-    /// The raised arguments that a call with `given` flat ones has yet to get.
-    pub(crate) fn raised_after(&self, given: usize) -> &[Shape] {
-        let mut missing = self.parameters.len().saturating_sub(given);
-        let is_missing = |shape: &&Shape| {
-            missing
-                .checked_sub(shape.width())
-                .map(|rest| missing = rest)
-                .is_some()
-        };
-        let count = self.raised.iter().rev().take_while(is_missing).count();
-        self.raised.split_at(self.raised.len() - count).1
-    }
 }
 
 fn first_order(workspace: &mut Workspace, function: &Function, locals: &mut Locals) -> Definition {
@@ -140,21 +119,20 @@ fn saturate_calls(workspace: &mut Workspace, ids: &[Global]) {
     }
 }
 
-/// Names the local functions of `owner` so that [`owner`] can find their way back.
+/// Lifts to local functions of `owner`. A function that a rewrite has added has none.
 struct Locals {
     owner: Global,
     lifted: Vec<Global>,
 }
 
 impl Lifter for Locals {
-    fn name(&mut self, workspace: &mut Workspace, local: Var) -> Global {
-        let name = format!("{} {} {}", self.owner.name, local.name, self.lifted.len());
-        let id = Global {
-            name: name.into(),
+    fn name(&mut self, workspace: &mut Workspace, _: Var) -> Option<Global> {
+        let id = self.owner.is_declared().then_some(Global {
+            role: Role::Local(self.lifted.len() as u32),
             ..self.owner
-        };
+        })?;
         workspace.set_annotation(id, None);
         self.lifted.push(id);
-        id
+        Some(id)
     }
 }

@@ -3,9 +3,10 @@
 use treeless_ir::{Expr, Global, Kind, Origin, Substitution, Supply, Var};
 
 use super::{Hazard, accumulation, flow, linearity};
-use crate::Facts;
-use crate::shared::term::{as_call, variables};
-use crate::shared::workspace::Workspace;
+use crate::terms::annotation::Facts;
+use crate::terms::shape::{as_call, variables};
+use crate::terms::sharing::for_display;
+use crate::terms::workspace::Workspace;
 
 /// Above the number of every variable of a source function or of a workspace.
 const FIRST_PRIMED_VARIABLE: u32 = 1 << 31;
@@ -110,12 +111,12 @@ impl Growth {
         };
         let mut supply = Supply::starting_at(FIRST_PRIMED_VARIABLE);
         let with = |expr: &Expr, value: Expr| {
-            let mut copy = expr.clone();
-            copy.substitute(&[(parameter, value)].into_iter().collect());
-            copy
+            for_display(expr, &[(parameter, value)].into_iter().collect())
         };
-        let mut next = self.call.clone();
-        next.substitute(&primes(&self.call, Some(parameter), &mut supply));
+        let next = for_display(
+            &self.call,
+            &primes(&self.call, Some(parameter), &mut supply),
+        );
         vec![
             with(&self.call, start.clone()),
             with(&next, with(&self.argument, start.clone())),
@@ -124,9 +125,7 @@ impl Growth {
 }
 
 fn primed(expr: &Expr, supply: &mut Supply) -> Expr {
-    let mut copy = expr.clone();
-    copy.substitute(&primes(expr, None, supply));
-    copy
+    for_display(expr, &primes(expr, None, supply))
 }
 
 fn primes(expr: &Expr, except: Option<Var>, supply: &mut Supply) -> Substitution {

@@ -10,16 +10,18 @@
 //! before a function is defined. A safe consumer is linear, so no work is repeated, and does not
 //! accumulate. In a safe producer no recursive call is consumed. So terms stay bounded (section 5).
 //!
-//! Figure 2 itself is [`crate::shared::unfolding`]. This module says what is ⊕ in it.
+//! Figure 2 itself is [`crate::engines::unfolding`]. This module says what is ⊕ in it.
 
 use treeless_ir::{Expr, Global};
 
-use super::{Declined, Place};
-use crate::shared::drive::{Rules, Safety, drive};
-use crate::shared::laws::Laws;
-use crate::shared::term::is_lambda;
-use crate::shared::workspace::Workspace;
-use crate::{Annotation, Parameter};
+use super::Place;
+use crate::engines::Declined;
+use crate::engines::drive::{Rules, Safety, drive};
+use crate::engines::laws::Laws;
+use crate::terms::annotation::{Annotation, Parameter};
+use crate::terms::shape::is_lambda;
+use crate::terms::sharing::Value;
+use crate::terms::workspace::Workspace;
 
 pub(super) fn fuse(
     workspace: &mut Workspace,
@@ -31,11 +33,11 @@ pub(super) fn fuse(
         .and_then(|own| own.group);
     let mut rules = Chin { own_group };
     let mut with_laws = workspace.clone();
-    let plain = drive(workspace, term, &mut rules, &Laws::default());
+    let plain = drive(workspace, term, &mut rules, &Laws::default(), place.scope);
     // 8.6: a law is only a claim, so it is used only where the annotations stand in the way.
     if !place.laws.is_empty() && !plain.as_ref().is_ok_and(|driven| !driven.was_stopped) {
         let used = with_laws.laws_used.len();
-        let lawful = drive(&mut with_laws, term, &mut rules, &place.laws);
+        let lawful = drive(&mut with_laws, term, &mut rules, &place.laws, place.scope);
         if let Some(driven) = lawful.ok().filter(|_| with_laws.laws_used.len() > used) {
             *workspace = with_laws;
             return Ok(driven.term);
@@ -54,7 +56,8 @@ impl Rules for Chin {
         match case {
             3 => "rule 3",
             4 => "rule 4",
-            _ => "rule 5",
+            5 => "rule 5",
+            _ => "rule 6",
         }
     }
 
@@ -77,12 +80,16 @@ impl Rules for Chin {
                     Safety::Unsafe
                 }
             }
+            // 8.7: a law `acc(g v) = g(acc2 v)` lets a producer through.
+            Some(parameter) if has_laws && !parameter.is_repeated && parameter.is_inspected => {
+                Safety::OnTrial
+            }
             _ => Safety::Unsafe,
         }
     }
 
-    fn is_copied(&mut self, _: &mut Workspace, argument: &Expr) -> bool {
-        is_lambda(argument)
+    fn copy(&mut self, _: &mut Workspace, argument: &Expr) -> Option<Value> {
+        is_lambda(argument).then(|| Value::of(argument.clone()))
     }
 
     /// Section 6.

@@ -10,22 +10,19 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{Expr, Global, Kind};
 
-use crate::shared::simplify::{Aim, replace};
-use crate::shared::term::{as_call, is_lambda};
-use crate::shared::workspace::Workspace;
-
-/// A selector may lead back to itself through a dictionary. These bound the work on one term.
-const MOST_ROUNDS: usize = 32;
-const MOST_NODES: usize = 4_000;
-const MOST_NESTED_QUESTIONS: usize = 12;
+use crate::terms::shape::{as_call, is_lambda};
+use crate::terms::sharing::Value;
+use crate::terms::simplify::Aim;
+use crate::terms::workspace::Workspace;
 
 pub struct Dictionaries {
     own_group: Option<Global>,
     /// A call that is being looked into counts as a dictionary meanwhile: that is the one unfolding
     /// of an improper producer (section 8).
     known: FxHashMap<Expr, bool>,
+    /// The keys of `known`, in the order in which they were asked.
+    asked: Vec<Expr>,
     copied: FxHashSet<Global>,
-    nested_questions: usize,
 }
 
 impl Dictionaries {
@@ -34,7 +31,7 @@ impl Dictionaries {
             own_group,
             known: FxHashMap::default(),
             copied: FxHashSet::default(),
-            nested_questions: 0,
+            asked: Vec::new(),
         }
     }
 
@@ -42,13 +39,15 @@ impl Dictionaries {
         self.copied.contains(&id)
     }
 
-    /// Whether `term` is a dictionary. If so, it is about to be copied.
-    pub fn copy(&mut self, workspace: &mut Workspace, term: &Expr) -> bool {
-        let is_dictionary = self.is_dictionary(workspace, term);
-        if is_dictionary {
-            self.note_copy(term);
+    /// `term`, if it is a lambda or a dictionary. It is about to be copied.
+    pub fn copy(&mut self, workspace: &mut Workspace, term: &Expr) -> Option<Value> {
+        if is_lambda(term) {
+            return Some(Value::of(term.clone()));
         }
-        is_dictionary
+        self.is_dictionary(workspace, term).then(|| {
+            self.note_copy(term);
+            Value::dictionary(term.clone())
+        })
     }
 
     fn note_copy(&mut self, term: &Expr) {
@@ -82,45 +81,55 @@ impl Dictionaries {
         if let Some(known) = self.known.get(&key) {
             return *known;
         }
-        if self.nested_questions == MOST_NESTED_QUESTIONS {
+        if !workspace.budget.spend(call) {
             return false;
         }
         self.known.insert(key.clone(), true);
-        self.nested_questions += 1;
-        let (removed, copied) = (workspace.removed.len(), self.copied.clone());
-        let body = workspace.unfold_copying(call, &|_| true);
+        self.asked.push(key.clone());
+        let (removed, copied, asked) = (
+            workspace.removed.len(),
+            self.copied.clone(),
+            self.asked.len(),
+        );
+        let body = self.unfold(workspace, call);
         let body = self.reduce(workspace, body);
         let answer = self.is_dictionary(workspace, &body);
         workspace.removed.truncate(removed);
         self.copied = copied;
-        self.nested_questions -= 1;
+        if !answer {
+            // What was found meanwhile has rested on the guess, which is now refuted.
+            for later in self.asked.drain(asked..) {
+                if self.known.get(&later) == Some(&true) {
+                    self.known.remove(&later);
+                }
+            }
+        }
         self.known.insert(key, answer);
         answer
     }
 
     /// Copies lambdas and dictionaries to their uses, and selects from the dictionaries.
     pub fn reduce(&mut self, workspace: &mut Workspace, mut term: Expr) -> Expr {
-        for _ in 0..MOST_ROUNDS {
+        // A selector may lead back to itself through a dictionary, until the budget is spent.
+        loop {
             let mut has_changed = false;
             term = self.step(workspace, term, &mut has_changed);
             term = workspace.unfold_combinators(term, &mut has_changed);
             term = workspace.simplify(term, Aim::Fuse);
-            if !has_changed || term.size() > MOST_NODES {
-                break;
+            if !has_changed || !workspace.budget.spend(&term) {
+                return term;
             }
         }
-        term
     }
 
     fn step(&mut self, workspace: &mut Workspace, term: Expr, has_changed: &mut bool) -> Expr {
         let term = term.map_children(|child| self.step(workspace, child, has_changed));
         let reduced = match &term.kind {
-            Kind::Let(var, value, body) if is_lambda(value) || self.copy(workspace, value) => {
-                let mut body = Expr::clone(body);
-                replace(&mut body, *var, &mut || {
-                    value.fresh_copy(&mut workspace.supply)
-                });
-                body
+            Kind::Let(var, value, body)
+                if workspace.copies_lambdas
+                    && let Some(copy) = self.copy(workspace, value) =>
+            {
+                workspace.substitute(*var, copy, Expr::clone(body))
             }
             Kind::Case(scrutinee, arms)
                 if as_call(scrutinee).is_some() && self.is_dictionary(workspace, scrutinee) =>
@@ -135,11 +144,11 @@ impl Dictionaries {
     }
 
     fn unfold(&mut self, workspace: &mut Workspace, call: &Expr) -> Expr {
-        let copied: Vec<&Expr> = call
+        let copies = call
             .children()
-            .filter(|part| is_lambda(part) || self.copy(workspace, part))
+            .map(|part| self.copy(workspace, part))
             .collect();
-        workspace.unfold_copying(call, &|part| copied.contains(&part))
+        workspace.unfold_copying(call, copies)
     }
 
     /// Whether `call` first matches on a dictionary or a unit, and does not recurse.

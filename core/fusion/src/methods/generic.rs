@@ -16,14 +16,18 @@
 
 use treeless_ir::{Expr, Global, Kind};
 
+use super::Place;
 use super::dictionaries::Dictionaries;
-use super::{Declined, Place};
-use crate::shared::drive::{Rules, Safety, drive};
-use crate::shared::laws::Laws;
-use crate::shared::simplify::Aim;
-use crate::shared::term::is_lambda;
-use crate::shared::workspace::Workspace;
-use crate::{Annotation, Parameter};
+use crate::engines::Declined;
+use crate::engines::call_patterns;
+use crate::engines::drive::{Rules, Safety, drive};
+use crate::engines::laws::Laws;
+use crate::engines::tidy::tidy;
+use crate::terms::annotation::{Annotation, Parameter};
+use crate::terms::shape::is_lambda;
+use crate::terms::sharing::Value;
+use crate::terms::simplify::Aim;
+use crate::terms::workspace::Workspace;
 
 pub(super) fn fuse(
     workspace: &mut Workspace,
@@ -43,12 +47,40 @@ pub(super) fn fuse(
     fuse_symbol_trees(workspace, term, place)
 }
 
+/// The symbol tree of one call, with no producer in it: see [`call_patterns`].
+pub(super) fn specialise(
+    workspace: &mut Workspace,
+    term: &Expr,
+    place: &Place,
+) -> Result<Expr, Declined> {
+    let link = place.site.links.first().ok_or(Declined::NoPair)?;
+    let is_wanted = |call: &Expr| {
+        call.origin == link.consumer.term.origin
+            && std::mem::discriminant(&call.kind)
+                == std::mem::discriminant(&link.consumer.term.kind)
+    };
+    let older = workspace.made.len();
+    let specialised = call_patterns::specialise(workspace, term, &is_wanted, place.scope)?;
+    if workspace.made.len() == older {
+        return Err(link
+            .consumer
+            .function
+            .map_or(Declined::NoPair, Declined::NotTakenApart));
+    }
+    workspace.removed.push(link.structure);
+    workspace.lint("call patterns", &specialised);
+    let specialised = tidy(workspace, specialised);
+    (!workspace.is_too_large(&specialised))
+        .then_some(specialised)
+        .ok_or(Declined::TooLarge)
+}
+
 /// Arity raising (section 4), for the function that is being defined. Its recursive calls are taken
 /// to be partial applications, which holds if the fused body turns out to be a lambda.
 fn raise_own_arity(workspace: &mut Workspace, term: &Expr, place: &Place) -> Option<Expr> {
     let (id, arity) = (place.function.id, place.function.shapes.len());
     let takes_more =
-        place.is_whole_function && workspace.arrows(&place.function.ty, arity + 1) > arity;
+        place.site.is_whole_function && workspace.arrows(&place.function.ty, arity + 1) > arity;
     if !takes_more || is_lambda(term) || !term.callees().contains(&id) {
         return None;
     }
@@ -84,7 +116,7 @@ fn fuse_symbol_trees(
         own_group: own,
         dictionaries: Dictionaries::new(own),
     };
-    let fused = drive(workspace, term, &mut rules, &Laws::default())?.term;
+    let fused = drive(workspace, term, &mut rules, &Laws::default(), place.scope)?.term;
     let mut callees = fused.callees().into_iter().chain(
         workspace
             .reachable(&fused)
@@ -122,8 +154,8 @@ impl Rules for SymbolTrees {
         }
     }
 
-    fn is_copied(&mut self, workspace: &mut Workspace, argument: &Expr) -> bool {
-        is_lambda(argument) || self.dictionaries.copy(workspace, argument)
+    fn copy(&mut self, workspace: &mut Workspace, argument: &Expr) -> Option<Value> {
+        self.dictionaries.copy(workspace, argument)
     }
 
     fn is_specialised_on(

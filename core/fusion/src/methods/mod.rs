@@ -1,4 +1,4 @@
-//! The methods, and the chooser that lets them follow one another.
+//! The methods: one for each paper, and those beyond them.
 
 mod accumulate;
 mod deforest;
@@ -8,21 +8,19 @@ mod generic;
 mod promote;
 mod shortcut;
 mod skeleton;
+mod written_out;
 
-use treeless_ir::{Expr, Function, Global, Law, Symbol};
+use treeless_ir::{Expr, Function, Global};
 
-use crate::finish::{Fusion, finish, tidy};
-use crate::shared::derivation::Derivation;
-use crate::shared::higher_order::ToMade;
-use crate::shared::laws::Laws;
-use crate::shared::producers::sources;
-use crate::shared::simplify::Aim;
-use crate::shared::term::{as_call, count_calls};
-use crate::shared::workspace::Workspace;
-use crate::{Facts, Site};
+use crate::analysis::{Idiom, Link, Site};
+use crate::engines::laws::Laws;
+use crate::engines::{Declined, Scope};
+use crate::terms::shape::{as_call, sources};
+use crate::terms::sharing::copies_built;
+use crate::terms::typing::fits_equation;
+use crate::terms::workspace::Workspace;
 
-/// The most methods that follow the first on one pipeline.
-const MOST_FOLLOWERS: usize = 6;
+pub(crate) use accumulate::{Wrapper, as_wrappers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Method {
@@ -31,66 +29,35 @@ pub enum Method {
     Shortcut,
     Skeleton,
     Generic,
-    /// From no paper, and so never asked for by name: an accumulator for a producer that recurses
-    /// under an append, and then [`Method::Shortcut`].
+    /// From no paper: an accumulator for a producer that recurses under an append or a `map`, and
+    /// then [`Method::Shortcut`].
     Accumulate,
 }
 
-/// One pipeline to fuse, and the place where the result will stand.
-pub struct Request<'a> {
+/// One way to go at a site.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attempt {
+    pub method: Method,
+    pub scope: Scope,
+    /// Whether the other methods follow it, until none applies.
+    pub is_followed: bool,
+    /// Whether the function that holds the site becomes a call of its own version with an accumulator.
+    pub makes_wrapper: bool,
+}
+
+/// Where a pipeline stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
     pub function: &'a Function,
     pub site: &'a Site,
-    /// The laws that hold here.
-    pub laws: &'a [Law],
-    /// Whether its name means this function here.
-    pub is_visible: &'a dyn Fn(Global) -> bool,
-    /// The visible functions that have a name which a function of these stages would be given.
-    pub namesakes: &'a dyn Fn(&[Symbol]) -> Vec<Global>,
-    pub keeps_derivation: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub method: Method,
-    pub result: Result<Fusion, Declined>,
-    pub derivation: Derivation,
-}
-
-/// Why a method leaves a pipeline as it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Declined {
-    /// No safe producer lies in a safe consumer.
-    NoSafePair,
-    /// No call is the argument of a call that takes it apart.
-    NoPair,
-    UnsafeProducer(Global),
-    /// The argument of this consumer grows.
-    Grows(Global),
-    /// Only the first cells would go.
-    OnlyPeels,
-    /// A new function would do nothing but call itself.
-    OnlyLoops,
-    TooLarge,
-    NotStrict(Global),
-    /// The consumer never meets the producer's recursive call.
-    NoFixedPoint(Global),
-    NoFold(Global),
-    NoBuild(Global),
-    InspectsAccumulator(Global),
-    /// Both sides accumulate, which would give a chain of closures.
-    ConsumerAccumulates(Global),
-    InverseRemains(Global),
-    /// A dictionary would be built again at each use.
-    DictionaryRemains,
-    NoAppend,
-    /// The result would call this function, which can be neither named nor copied.
-    Hidden(Global),
-    /// A new function has no type that a `dec` can state.
-    NoType,
+    /// That of the site, until a method has removed it.
+    pub idiom: Option<Idiom>,
+    pub scope: &'a Scope,
+    pub laws: Laws<'a>,
 }
 
 impl Method {
-    /// The published methods, which can be asked for by name.
+    /// The methods that come from papers.
     pub const PUBLISHED: [Method; 5] = [
         Method::Deforest,
         Method::Promote,
@@ -98,8 +65,17 @@ impl Method {
         Method::Skeleton,
         Method::Generic,
     ];
+    /// Each can be asked for by its [name](Method::name).
+    pub const ALL: [Method; 6] = [
+        Method::Deforest,
+        Method::Promote,
+        Method::Shortcut,
+        Method::Skeleton,
+        Method::Generic,
+        Method::Accumulate,
+    ];
     /// Between them these do all that the six can do.
-    const FOLLOWERS: [Method; 5] = [
+    pub(crate) const FOLLOWERS: [Method; 5] = [
         Method::Deforest,
         Method::Shortcut,
         Method::Accumulate,
@@ -119,109 +95,147 @@ impl Method {
     }
 
     /// Leaves `workspace` as it was, if it declines.
-    fn apply(
+    pub(crate) fn apply(
         self,
         workspace: &mut Workspace,
         term: &Expr,
         place: &Place,
     ) -> Result<Expr, Declined> {
         let mut trial = workspace.clone();
-        let fused = match self {
-            Method::Deforest => deforest::fuse(&mut trial, term, place),
-            Method::Promote => promote::fuse(&mut trial, term),
-            Method::Shortcut => shortcut::fuse(&mut trial, term),
-            Method::Skeleton => skeleton::fuse(&mut trial, term, place),
-            Method::Generic => generic::fuse(&mut trial, term, place),
-            Method::Accumulate => accumulate::fuse(&mut trial, term),
-        }?;
+        let fused = self.own_rule(&mut trial, term, place)?;
+        trial.lint(self.name(), &fused);
         if let Some(producer) = peeled_producer(&trial, &fused) {
             return Err(Declined::UnsafeProducer(producer));
+        }
+        // A law is matched with its types: one that is less general than this place does not hold here.
+        if trial.laws_used.len() > workspace.laws_used.len() && !place.fits(&trial, &fused) {
+            let lawless = Place {
+                laws: Laws::default(),
+                ..*place
+            };
+            return self.apply(workspace, term, &lawless);
         }
         *workspace = trial;
         Ok(fused)
     }
-}
 
-/// What `method` makes of a pipeline. With no method: what each one makes of it, when the others
-/// follow it until none applies.
-pub fn fuse(facts: &dyn Facts, request: &Request, method: Option<Method>) -> Vec<Outcome> {
-    let mut start = Workspace::new(facts);
-    start.derivation.is_kept = request.keeps_derivation;
-    let (term, place) = prepare(&mut start, request.function, request.site, request.laws);
-    let all = Method::PUBLISHED.into_iter().chain([Method::Accumulate]);
-    let outcome = |first: Method| {
-        let mut workspace = start.clone();
-        let result = first
-            .apply(&mut workspace, &term, &place)
-            .and_then(|fused| {
-                let mut fused = tidy(&mut workspace, fused);
-                let mut methods = vec![first];
-                while method.is_none()
-                    && methods.len() <= MOST_FOLLOWERS
-                    && let Some((follower, further)) = follow(&mut workspace, &fused, &place)
-                {
-                    fused = tidy(&mut workspace, further);
-                    methods.push(follower);
-                }
-                finish(&mut workspace, fused, request, methods)
-            });
-        Outcome {
-            method: first,
-            result,
-            derivation: workspace.derivation.condensed(),
+    fn own_rule(
+        self,
+        workspace: &mut Workspace,
+        term: &Expr,
+        place: &Place,
+    ) -> Result<Expr, Declined> {
+        match (self, place.idiom) {
+            (Method::Deforest, None | Some(Idiom::Tuple)) => deforest::fuse(workspace, term, place),
+            (Method::Deforest, Some(Idiom::WrittenOut)) => {
+                written_out::fuse(workspace, term, place)
+            }
+            (Method::Generic, None) => generic::fuse(workspace, term, place),
+            (Method::Generic, Some(Idiom::CallPattern | Idiom::KnownFunction | Idiom::Closure)) => {
+                generic::specialise(workspace, term, place)
+            }
+            (_, Some(_)) => Err(Declined::NotItsKind),
+            (Method::Promote, None) => promote::fuse(workspace, term),
+            (Method::Shortcut, None) => shortcut::fuse(workspace, term),
+            (Method::Skeleton, None) => skeleton::fuse(workspace, term, place),
+            (Method::Accumulate, None) => accumulate::fuse(workspace, term),
         }
-    };
-    all.filter(|first| method.is_none_or(|wanted| wanted == *first))
-        .map(outcome)
-        .collect()
-}
-
-/// The first method that can remove something from a pipeline. It is quicker than [`fuse`].
-pub fn first_that_applies(
-    facts: &dyn Facts,
-    function: &Function,
-    site: &Site,
-    laws: &[Law],
-) -> Option<Method> {
-    let mut workspace = Workspace::new(facts);
-    workspace.is_probe = true;
-    let (term, place) = prepare(&mut workspace, function, site, laws);
-    let mut methods = Method::FOLLOWERS.into_iter().chain([Method::Promote]);
-    methods.find(|method| method.apply(&mut workspace, &term, &place).is_ok())
-}
-
-/// Where a pipeline stands.
-struct Place<'a> {
-    function: &'a Function,
-    /// Whether the pipeline is all that the function does.
-    is_whole_function: bool,
-    laws: Laws,
-}
-
-fn prepare<'a>(
-    workspace: &mut Workspace,
-    function: &'a Function,
-    site: &Site,
-    laws: &[Law],
-) -> (Expr, Place<'a>) {
-    let term = workspace.remove_higher_order(site.term.clone(), &mut ToMade);
-    let term = workspace.simplify(term, Aim::Fuse);
-    if workspace.derivation.is_kept && term.canonical(&[]) != site.term.canonical(&[]) {
-        workspace
-            .derivation
-            .record("higher-order removal", "simplify", &site.term, &term);
     }
-    let laws = Laws::new(workspace, laws);
-    workspace.annotate(&workspace.made.clone());
-    workspace.unfolded.clear();
-    (
-        term,
-        Place {
-            function,
-            is_whole_function: site.is_whole_function,
-            laws,
-        },
-    )
+}
+
+impl Idiom {
+    /// The method that removes it.
+    pub fn method(self) -> Method {
+        match self {
+            Idiom::Tuple | Idiom::WrittenOut => Method::Deforest,
+            Idiom::CallPattern | Idiom::KnownFunction | Idiom::Closure => Method::Generic,
+        }
+    }
+}
+
+impl Attempt {
+    /// Each method on the whole of `site`. With no `method`, the others follow it.
+    pub fn on_whole(site: &Site, method: Option<Method>) -> Vec<Attempt> {
+        let attempt = |method, scope, makes_wrapper| Attempt {
+            method,
+            scope,
+            is_followed: false,
+            makes_wrapper,
+        };
+        let own = || {
+            Scope::Only(
+                site.links
+                    .iter()
+                    .map(|link| link.producer.term.origin)
+                    .collect(),
+            )
+        };
+        let mut all = Vec::new();
+        for each in Method::ALL {
+            if method.is_some_and(|wanted| wanted != each)
+                || site.idiom.is_some_and(|idiom| idiom.method() != each)
+            {
+                continue;
+            }
+            let is_followed = method.is_none() && site.idiom.is_none();
+            all.push(Attempt {
+                is_followed,
+                ..attempt(each, Scope::Everything, false)
+            });
+            match (each, site.idiom) {
+                (Method::Deforest, None | Some(Idiom::Tuple))
+                | (Method::Generic, Some(Idiom::CallPattern)) => {
+                    all.push(attempt(each, own(), false))
+                }
+                (Method::Accumulate, _) => all.push(attempt(each, Scope::Everything, true)),
+                _ => {}
+            }
+        }
+        all
+    }
+
+    /// Deforestation of one link of `site` at a time, and of its last two and three together.
+    /// A link is tried alone only if it `matters`.
+    pub fn on_parts(site: &Site, matters: impl Fn(&Link) -> bool) -> Vec<Attempt> {
+        let origins: Vec<_> = site
+            .links
+            .iter()
+            .map(|link| link.producer.term.origin)
+            .collect();
+        let singles = origins
+            .chunks(1)
+            .zip(&site.links)
+            .filter(|(_, link)| origins.len() > 1 && matters(link))
+            .map(|(origin, _)| origin);
+        let stretches = (2..origins.len())
+            .take(2)
+            .filter_map(|count| origins.get(..count));
+        let attempt = |origins: &[_]| Attempt {
+            method: Method::Deforest,
+            scope: Scope::Only(origins.to_vec()),
+            is_followed: false,
+            makes_wrapper: false,
+        };
+        singles.chain(stretches).map(attempt).collect()
+    }
+}
+
+impl Place<'_> {
+    /// Whether the function has its type with `term` in the place of the site.
+    pub fn fits(&self, workspace: &Workspace, term: &Expr) -> bool {
+        let equation = self.function.equations.get(self.site.equation);
+        let both = equation.zip(self.site.in_equation(self.function, term));
+        both.is_some_and(|(equation, body)| {
+            fits_equation(workspace, self.function, &equation.patterns, &body)
+        })
+    }
+}
+
+/// Whether a call may build more than the one closure that is allowed, of lambdas that were shared.
+pub(crate) fn copies_lambdas(workspace: &Workspace, fused: &Expr) -> bool {
+    let definitions = workspace.reachable_definitions(fused);
+    let mut bodies = definitions.iter().map(|found| &found.body).chain([fused]);
+    bodies.any(|body| copies_built(body) > 1)
 }
 
 /// An unsafe producer that has been unfolded, and whose result a new function still consumes. Only
@@ -234,11 +248,7 @@ fn peeled_producer(workspace: &Workspace, fused: &Expr) -> Option<Global> {
                 .is_some_and(|found| found.is_improper() && found.obstructed_by.is_some())
     };
     let mut found = None;
-    for definition in workspace
-        .reachable(fused)
-        .into_iter()
-        .filter_map(|id| workspace.definition(id))
-    {
+    for definition in workspace.reachable_definitions(fused) {
         definition.body.visit(&mut |call| {
             let arguments = as_call(call)
                 .into_iter()
@@ -251,13 +261,4 @@ fn peeled_producer(workspace: &Workspace, fused: &Expr) -> Option<Global> {
         });
     }
     found
-}
-
-fn follow(workspace: &mut Workspace, term: &Expr, place: &Place) -> Option<(Method, Expr)> {
-    if workspace.is_cut_short || count_calls(term) < 2 {
-        return None;
-    }
-    workspace.annotate(&workspace.reachable(term));
-    let mut followers = Method::FOLLOWERS.into_iter();
-    followers.find_map(|method| Some((method, method.apply(workspace, term, place).ok()?)))
 }

@@ -15,14 +15,10 @@
 
 use treeless_ir::{Expr, Global};
 
-use super::Declined;
-use crate::shared::pairs::{Pair, calls_group_of, fuse_pairwise, push_inwards};
-use crate::shared::term::variables;
-use crate::shared::workspace::Workspace;
-
-/// The most times that consumers are pushed inwards for one pair, and the most pairs.
-const MOST_PUSHES: usize = 200;
-const MOST_PAIRS: usize = 8;
+use crate::engines::Declined;
+use crate::engines::pairs::{Pair, calls_group_of, fuse_pairwise, push_inwards};
+use crate::terms::shape::variables;
+use crate::terms::workspace::Workspace;
 
 pub(super) fn fuse(workspace: &mut Workspace, term: &Expr) -> Result<Expr, Declined> {
     fuse_pairwise(workspace, term, &mut |workspace, call, pair| {
@@ -33,7 +29,6 @@ pub(super) fn fuse(workspace: &mut Workspace, term: &Expr) -> Result<Expr, Decli
         let mut promotion = Promotion {
             first: pair,
             table: Vec::new(),
-            pushes_left: MOST_PUSHES,
         };
         let fused = promotion.fix_promote(workspace, call, pair);
         let made: Vec<Global> = promotion.table.iter().map(|(_, id)| *id).collect();
@@ -62,7 +57,6 @@ struct Promotion {
     first: Pair,
     /// The pairs that have been tried, and their functions.
     table: Vec<(Pair, Global)>,
-    pushes_left: usize,
 }
 
 impl Promotion {
@@ -76,8 +70,8 @@ impl Promotion {
             return Some(folded);
         }
         let opened = pair
-            .open(workspace, "FixPromote")
-            .filter(|_| self.table.len() < MOST_PAIRS)?;
+            .open(workspace, "FixPromote", pair.origin(call))
+            .filter(|opened| workspace.budget.spend(&opened.term))?;
         self.table.push((pair, opened.id));
         workspace.derivation.record(
             "FixPromote",
@@ -93,10 +87,7 @@ impl Promotion {
     /// AppDist, and the search for pairs in what it leaves.
     fn app_dist(&mut self, workspace: &mut Workspace, mut term: Expr) -> Expr {
         if calls_group_of(workspace, &term, self.first.consumer) {
-            if self.pushes_left > 0
-                && let Some(pushed) = push_inwards(workspace, &term, "AppDist")
-            {
-                self.pushes_left -= 1;
+            if let Some(pushed) = push_inwards(workspace, &term, "AppDist") {
                 return self.app_dist(workspace, pushed);
             }
             let is_producer = |(_, argument): &(usize, &Expr)| {

@@ -17,16 +17,14 @@
 use rustc_hash::FxHashSet;
 use treeless_ir::{Arm, Expr, Global, Kind, Test, Var};
 
-use super::Declined;
-use crate::Parameter;
-use crate::analysis::Flow;
-use crate::shared::pairs::{Pair, fuse_pairwise, has_static_parameters};
-use crate::shared::simplify::Aim;
-use crate::shared::term::{as_call, is_bulky, is_failure, recursive_fields, variables};
-use crate::shared::workspace::Workspace;
-
-/// The most functions that one producer may be made of.
-const MOST_FUNCTIONS: usize = 8;
+use crate::engines::Declined;
+use crate::engines::pairs::{Pair, fuse_pairwise, has_static_parameters};
+use crate::terms::annotation::Flow;
+use crate::terms::annotation::Parameter;
+use crate::terms::shape::{as_call, is_bulky, is_failure, recursive_fields, variables};
+use crate::terms::sharing::renamed;
+use crate::terms::simplify::Aim;
+use crate::terms::workspace::Workspace;
 
 pub(super) fn fuse(workspace: &mut Workspace, term: &Expr) -> Result<Expr, Declined> {
     fuse_pairwise(workspace, term, &mut |workspace, call, pair| {
@@ -133,10 +131,12 @@ impl Fold {
             .constants
             .iter()
             .copied()
-            .zip(constants.iter().cloned())
-            .collect();
-        let arms = Expr::case(Expr::default(), self.algebra.clone())
-            .instantiate(&given, &mut workspace.supply);
+            .zip(constants.iter().filter_map(Expr::as_var));
+        let arms = renamed(
+            &Expr::case(Expr::default(), self.algebra.clone()),
+            given,
+            &mut workspace.supply,
+        );
         let applied = workspace.plug(&arms, &[0], cell);
         workspace.simplify(applied, Aim::Read)
     }
@@ -286,9 +286,7 @@ impl Conversion {
                 let hands_on =
                     workspace.builds(&call).is_some() || self.unchanged(call.clone()).is_err();
                 is_in_table
-                    || (hands_on
-                        && callee.obstructed_by.is_none()
-                        && self.table.len() < MOST_FUNCTIONS)
+                    || (hands_on && callee.obstructed_by.is_none() && workspace.budget.spend(&call))
             });
         let (Some(callee), Some((id, arguments))) = (callee, as_call(&call)) else {
             return Ok(self.fold.of(constants, self.unchanged(call)?));
@@ -334,6 +332,7 @@ impl Conversion {
         );
         let body = workspace.unfold(id, variables(&own)).unwrap_or_default();
         let body = workspace.simplify(body, Aim::Read);
+        workspace.budget.spend(&body);
         let law = self.law(workspace, id);
         workspace
             .derivation

@@ -12,25 +12,21 @@
 //! call is written as the inverse of `g` on the fused call, and `g` is evaluated until it cancels
 //! that inverse. If one is left, the method declines; so no inverse ever has to exist.
 //!
+//! [`Theorem`] finds that type, and from it the parameters that are accumulators.
 //! An accumulator gets an inverse too (6.1), and a promotion law may bring `g` to one (5.2).
 
-use treeless_ir::{Expr, Global, Var};
+use treeless_ir::{Expr, Global, Role, Var};
 
-use super::free_theorem::show_theorem;
-use super::{Declined, Place};
-use crate::Parameter;
-use crate::analysis::Flow;
-use crate::shared::laws::Laws;
-use crate::shared::pairs::{
+use super::Place;
+use super::free_theorem::Theorem;
+use crate::engines::Declined;
+use crate::engines::laws::Laws;
+use crate::engines::pairs::{
     Opened, Pair, calls_group_of, fuse_pairwise, has_static_parameters, push_inwards,
 };
-use crate::shared::simplify::replace;
-use crate::shared::term::{MADE, as_call, at_path_mut, is_lambda, variables};
-use crate::shared::workspace::Workspace;
-
-/// The most steps of evaluation, and the most functions, for one pair of a pipeline.
-const MOST_STEPS: usize = 200;
-const MOST_FUNCTIONS: usize = 8;
+use crate::terms::shape::{as_call, at_path_mut, is_lambda, variables};
+use crate::terms::sharing::Value;
+use crate::terms::workspace::Workspace;
 
 pub(super) fn fuse(
     workspace: &mut Workspace,
@@ -40,9 +36,8 @@ pub(super) fn fuse(
     fuse_pairwise(workspace, term, &mut |workspace, call, pair| {
         let removed = workspace.removed.len();
         let mut solver = Solver {
-            laws: place.laws.clone(),
+            laws: place.laws,
             table: Vec::new(),
-            steps_left: MOST_STEPS,
         };
         let fused = solver.solve(workspace, call, pair)?;
         let fused = solver.evaluate(workspace, fused);
@@ -65,12 +60,12 @@ pub(super) fn fuse(
 
 /// The inverse of the consumer, on the fused form of `term`. It stands for `term` itself.
 fn inverse(term: Expr) -> Expr {
-    Expr::call(Global::new(MADE, "inverse"), vec![term])
+    Expr::call(Global::unwritten(Role::Inverse, "inverse"), vec![term])
 }
 
 fn as_inverse(expr: &Expr) -> Option<&Expr> {
     as_call(expr)
-        .filter(|(id, _)| id.module == MADE && id.name == "inverse")?
+        .filter(|(id, _)| id.role == Role::Inverse)?
         .1
         .first()
 }
@@ -79,24 +74,21 @@ fn is_inverse(expr: &Expr) -> bool {
     as_inverse(expr).is_some()
 }
 
-pub(super) fn is_accumulator(parameter: &Parameter) -> bool {
-    parameter.is_accumulating && parameter.flow == Flow::Whole && !parameter.is_applied
-}
-
 struct Solution {
     pair: Pair,
     id: Global,
+    /// For each parameter of the producer, whether the theorem moves the consumer onto it.
+    accumulators: Vec<bool>,
     /// For each accumulator, the consumer on its inverse, and the parameter which that cancels to.
     cancellations: Vec<(Expr, Var)>,
 }
 
-struct Solver {
-    laws: Laws,
+struct Solver<'l> {
+    laws: Laws<'l>,
     table: Vec<Solution>,
-    steps_left: usize,
 }
 
-impl Solver {
+impl Solver<'_> {
     fn has_made(&self, functions: &[Global]) -> bool {
         self.table
             .iter()
@@ -110,37 +102,43 @@ impl Solver {
         call: &Expr,
         pair: Pair,
     ) -> Result<Expr, Declined> {
-        let producer = workspace
-            .annotation(pair.producer)
-            .ok_or(Declined::NoPair)?;
-        let id = match self.table.iter().find(|solution| solution.pair == pair) {
-            Some(solution) => solution.id,
-            None => self.define(workspace, pair, &producer.parameters)?,
-        };
+        if !self.table.iter().any(|solution| solution.pair == pair) {
+            self.define(workspace, pair, pair.origin(call))?;
+        }
+        let solution = self.table.iter().find(|solution| solution.pair == pair);
+        let Solution {
+            id, accumulators, ..
+        } = solution.ok_or(Declined::NoFixedPoint(pair.producer))?;
         let mut call = call.clone();
         let inner = at_path_mut(&mut call, &[pair.index])
             .map(std::mem::take)
             .unwrap_or_default();
-        let mut parameters = producer.parameters.iter();
-        let inner =
-            inner.map_children(
-                |argument| match parameters.next().is_some_and(is_accumulator) {
-                    true => workspace.plug(&call, &[pair.index], argument),
-                    false => argument,
-                },
-            );
-        Ok(Expr::call(
-            id,
+        let mut accumulators = accumulators.iter();
+        // The consumer goes onto each accumulator, so its other arguments are named first.
+        let mut others = Vec::new();
+        for argument in call.children_mut().filter(|argument| !argument.is_atom()) {
+            let var = workspace.supply.unnamed();
+            others.push((var, std::mem::replace(argument, var.into())));
+        }
+        let inner = inner.map_children(|argument| match accumulators.next() {
+            Some(true) => workspace.plug(&call, &[pair.index], argument),
+            _ => argument,
+        });
+        let fused = Expr::call(
+            *id,
             pair.arguments(&workspace.plug(&call, &[pair.index], inner)),
-        ))
+        );
+        Ok(others.into_iter().fold(fused, |body, (var, value)| {
+            workspace.substitute(var, Value::of(value), body)
+        }))
     }
 
     fn define(
         &mut self,
         workspace: &mut Workspace,
         pair: Pair,
-        annotated: &[Parameter],
-    ) -> Result<Global, Declined> {
+        origin: treeless_ir::Origin,
+    ) -> Result<(), Declined> {
         let consumer = workspace
             .annotation(pair.consumer)
             .ok_or(Declined::NoPair)?;
@@ -151,20 +149,15 @@ impl Solver {
         {
             return Err(Declined::NotStrict(pair.consumer));
         }
-        if annotated
-            .iter()
-            .any(|parameter| is_accumulator(parameter) && parameter.is_inspected)
-        {
-            return Err(Declined::InspectsAccumulator(pair.producer));
-        }
-        if annotated.iter().any(is_accumulator)
+        let theorem = Theorem::of(workspace, pair.producer)?;
+        if theorem.accumulators.contains(&true)
             && !has_static_parameters(workspace, pair.consumer, pair.index)
         {
             return Err(Declined::ConsumerAccumulates(pair.consumer));
         }
         let opened = pair
-            .open(workspace, "fusion law")
-            .filter(|_| self.table.len() < MOST_FUNCTIONS);
+            .open(workspace, "fusion law", origin)
+            .filter(|opened| workspace.budget.spend(&opened.term));
         let Opened {
             id,
             parameters,
@@ -175,13 +168,13 @@ impl Solver {
             .map(std::mem::take)
             .unwrap_or_default();
         if workspace.derivation.is_kept {
-            show_theorem(workspace, pair, &term, &producer_parameters, &body);
+            theorem.show(workspace, &term, pair.index);
         }
         let mut cancellations = Vec::new();
-        for (var, _) in std::iter::zip(producer_parameters, annotated)
-            .filter(|(_, parameter)| is_accumulator(parameter))
+        for (var, _) in std::iter::zip(producer_parameters, &theorem.accumulators)
+            .filter(|(_, is_one)| **is_one)
         {
-            replace(&mut body, var, &mut || inverse(var.into()));
+            body = invert(body, &|part| part.as_var() == Some(var));
             cancellations.push((
                 workspace
                     .plug(&term, &[pair.index], inverse(var.into()))
@@ -192,9 +185,10 @@ impl Solver {
         self.table.push(Solution {
             pair,
             id,
+            accumulators: theorem.accumulators,
             cancellations,
         });
-        let body = invert_recursive_calls(workspace, body, pair.producer);
+        let body = invert(body, &|part| calls_group_of(workspace, part, pair.producer));
         let term = workspace.plug(&term, &[pair.index], body);
         workspace.derivation.record(
             "fusion law",
@@ -204,16 +198,16 @@ impl Solver {
         );
         let body = self.evaluate(workspace, term);
         workspace.define(id, parameters, body);
-        Ok(id)
+        Ok(())
     }
 
     /// Evaluates the consumers in `term` as far as their arguments are known.
     fn evaluate(&mut self, workspace: &mut Workspace, term: Expr) -> Expr {
-        if self.steps_left > 0
+        if !workspace.budget.is_spent()
             && as_call(&term).is_some()
             && let Some(next) = self.step(workspace, &term)
         {
-            self.steps_left = self.steps_left.saturating_sub(1);
+            workspace.budget.spend(&next);
             return self.evaluate(workspace, next);
         }
         term.map_children(|child| self.evaluate(workspace, child))
@@ -248,7 +242,6 @@ impl Solver {
 
     fn fuse_between(&mut self, workspace: &mut Workspace, call: &Expr) -> Option<Expr> {
         let solved = self.table.len();
-        self.steps_left = self.steps_left.saturating_sub(1);
         let fused = fuse_pairwise(workspace, call, &mut |workspace, call, pair| {
             let solved = self.table.len();
             let fused = self.solve(workspace, call, pair);
@@ -291,9 +284,10 @@ impl Solver {
     }
 }
 
-fn invert_recursive_calls(workspace: &Workspace, expr: Expr, producer: Global) -> Expr {
-    let expr = expr.map_children(|child| invert_recursive_calls(workspace, child, producer));
-    if calls_group_of(workspace, &expr, producer) {
+/// Writes each part that has the type of the result as the inverse on its fused form.
+fn invert(expr: Expr, is_result: &dyn Fn(&Expr) -> bool) -> Expr {
+    let expr = expr.map_children(|child| invert(child, is_result));
+    if is_result(&expr) {
         inverse(expr)
     } else {
         expr

@@ -7,9 +7,10 @@
 //! to be written, so all of it together gets one note if there is a fix, and else one hint.
 
 use treeless_fusion::{
-    Facts, Hazard, Link, Loop, Method, Site, Stage, Verdict, first_that_applies, loops, sites,
+    Hazard, Idiom, Link, Loop, Method, Site, Verdict, all_sites, first_that_applies, loops,
 };
-use treeless_ir::{Expr, Function, Global, Kind, Origin};
+use treeless_ir::{Function, Global, Origin};
+use treeless_refactor::warnings::{self, is_recursive_call, obstacle};
 use treeless_semantics::{Db, Key, Unit, UnitKind, checked};
 
 use crate::diagnostics::obstacles::Obstacle;
@@ -26,6 +27,7 @@ pub(crate) struct Finding {
     related: Vec<(Global, Origin, String)>,
     /// The pipeline that it is about, if any, and whether a method applies there.
     pub site: Origin,
+    pub idiom: Option<Idiom>,
     pub can_fuse: bool,
     is_own_recursion: bool,
     /// Its diagnostic is that of another finding, which speaks for both.
@@ -55,7 +57,7 @@ fn search(db: &dyn Db, id: Global, is_printed: bool) -> Vec<Finding> {
         return Vec::new();
     };
     let judge = Judge::new(db, id.module);
-    let mut pipelines: Vec<Finding> = sites(&judge.knowledge, function)
+    let mut pipelines: Vec<Finding> = all_sites(&judge.knowledge, function)
         .into_iter()
         .filter_map(|site| of_pipeline(judge, function, &site))
         .collect();
@@ -94,6 +96,7 @@ impl Finding {
             at,
             related: Vec::new(),
             site: Origin::default(),
+            idiom: None,
             can_fuse: false,
             is_own_recursion: false,
             is_repeat: false,
@@ -153,70 +156,58 @@ fn of_loop(found: Loop) -> Finding {
 }
 
 fn of_pipeline(judge: Judge, function: &Function, site: &Site) -> Option<Finding> {
+    if site.idiom == Some(Idiom::KnownFunction) && !site.links.iter().any(builds_for_each_call) {
+        return None;
+    }
     let method = first_that_applies(
         &judge.knowledge,
         function,
         site,
         &laws::laws(judge.reader.db, function.id.module).laws,
     );
-    let is_recursive = |term: &Expr| is_recursive_call(judge, function, term);
-    let is_own = |link: &Link| {
-        is_recursive(&link.consumer.term)
-            || link.producer.term.any(is_recursive)
-            || [&link.consumer, &link.producer]
-                .into_iter()
-                .any(|stage| is_local_recursion(function, stage))
-    };
-    // A function that hands a longer accumulator to itself is no pipeline that anyone wrote.
-    let is_own_loop = |link: &Link| !link.is_inspected && is_recursive(&link.consumer.term);
-    let hazards = [
-        Verdict::UnsafeProducer,
-        Verdict::UnsafeConsumer(Hazard::Accumulating),
-        Verdict::UnsafeConsumer(Hazard::NonLinear),
-    ];
-    let obstacle = hazards
-        .into_iter()
-        .chain(method.is_none().then_some(Verdict::InAccumulator))
-        .flat_map(|verdict| {
-            site.links
-                .iter()
-                .filter(move |link| link.verdict == verdict)
-        })
-        .filter(|link| method.is_some() || !is_own_loop(link))
-        .min_by_key(|link| {
-            (
-                link.verdict == Verdict::UnsafeConsumer(Hazard::NonLinear),
-                is_own(link),
-            )
-        });
-    let mut finding = match (method, obstacle) {
-        (Some(method @ Method::Deforest), _) | (Some(method), None) => not_treeless(site, method)?,
-        (_, Some(link)) if is_own(link) => of_own_recursion(judge, function, link, method),
-        (_, Some(link)) => of_unsafe_pair(judge, link, method),
-        (None, None) => return None,
+    if let Some(idiom) = site.idiom {
+        return method.and_then(|_| of_idiom(site, idiom));
+    }
+    let mut finding = match obstacle(&judge.knowledge, function, site, method) {
+        Some(found) if found.is_own => of_own_recursion(judge, function, found.link, method),
+        Some(found) => of_unsafe_pair(judge, found.link, method),
+        None => not_treeless(site, method?)?,
     };
     (finding.site, finding.can_fuse) = (site.term.origin, method.is_some());
     Some(finding)
 }
 
-fn is_recursive_call(judge: Judge, function: &Function, term: &Expr) -> bool {
-    let annotation = |id: Global| judge.knowledge.annotation(id);
-    matches!(term.kind, Kind::Call(id, _) if id.module == function.id.module
-        && annotation(id)
-            .zip(annotation(function.id))
-            .is_some_and(|(callee, caller)| callee.shares_group_with(&caller)))
+/// Whether a function argument costs more than its one closure. `map (+ 1) xs` is as good as it gets.
+fn builds_for_each_call(link: &Link) -> bool {
+    let is_users = link
+        .consumer
+        .function
+        .is_none_or(|id| treeless_semantics::library::text(&id.module).is_none());
+    let body = link.producer.term.children().next();
+    is_users
+        || body.is_some_and(|body| {
+            matches!(
+                body.kind,
+                treeless_ir::Kind::Split(..) | treeless_ir::Kind::Lambda(..)
+            )
+        })
 }
 
-/// Whether `stage` calls a local function from within the `letrec` that defines it.
-fn is_local_recursion(function: &Function, stage: &Stage) -> bool {
-    let is_call = stage.function.is_none()
-        && stage.term.origin.0.is_some()
-        && matches!(stage.term.kind, Kind::Call(..));
-    let defines_it = |expr: &Expr| {
-        matches!(&expr.kind, Kind::LetRec(_, value, _)
-            if value.any(|part| part.origin == stage.term.origin))
-    };
-    is_call && function.body.any(defines_it)
+/// A hint, since each saves a little and a program has many.
+fn of_idiom(site: &Site, idiom: Idiom) -> Option<Finding> {
+    let message = format!(
+        "{} need not be built",
+        words::built_by(idiom, site.links.first()?)
+    );
+    let mut finding = Finding::new(
+        "avoidable-allocation",
+        Severity::Hint,
+        site.term.origin,
+        message,
+    );
+    finding.diagnostic.help = Some("\"Fuse here\" removes it".to_owned());
+    (finding.site, finding.idiom, finding.can_fuse) = (site.term.origin, Some(idiom), true);
+    Some(finding)
 }
 
 fn of_unsafe_pair(judge: Judge, link: &Link, method: Option<Method>) -> Finding {
@@ -265,7 +256,7 @@ fn of_own_recursion(
     let (producer, consumer) = (stage(&link.producer), stage(&link.consumer));
     let structure = link.structure.name;
     let what = match link.verdict {
-        _ if is_recursive_call(judge, function, &link.consumer.term) => {
+        _ if is_recursive_call(&judge.knowledge, function, &link.consumer.term) => {
             format!("a new {structure} from {producer} is passed to {consumer}")
         }
         _ if link.is_inspected => {
@@ -278,7 +269,7 @@ fn of_own_recursion(
         None => (Severity::Hint, "cannot be optimised by fusion"),
     };
     let mut finding = Finding::new(
-        Obstacle::code(link),
+        warnings::code(link),
         severity,
         link.producer.term.origin,
         format!("this recursion {verdict}: at each step, {what}"),

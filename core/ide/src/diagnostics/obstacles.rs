@@ -3,14 +3,11 @@
 use rustc_hash::FxHashSet;
 use treeless_fusion::{Facts, Growth, Hazard, Link, Verdict, reasons};
 use treeless_ir::{Expr, Global, Kind, Origin};
+use treeless_refactor::warnings::{self, ACCUMULATING, UNSAFE_PRODUCER};
 
 use crate::fusion::words::{quoted, stage};
 use crate::reading::verdicts::Judge;
 use crate::{Diagnostic, Severity};
-
-const UNSAFE_PRODUCER: &str = "unsafe-producer";
-const ACCUMULATING: &str = "accumulating-parameter";
-const NON_LINEAR: &str = "non-linear-parameter";
 
 #[derive(Default)]
 pub(crate) struct Obstacle {
@@ -40,14 +37,6 @@ pub(super) fn warn_once_for_each_cause(in_order: &mut [Diagnostic]) {
 }
 
 impl Obstacle {
-    pub fn code(link: &Link) -> &'static str {
-        match link.verdict {
-            Verdict::UnsafeProducer => UNSAFE_PRODUCER,
-            Verdict::UnsafeConsumer(Hazard::NonLinear) => NON_LINEAR,
-            _ => ACCUMULATING,
-        }
-    }
-
     pub fn of(judge: Judge, link: &Link) -> Obstacle {
         let obstacle = match link.verdict {
             Verdict::UnsafeProducer => unsafe_producer(judge, link),
@@ -57,7 +46,7 @@ impl Obstacle {
             _ => Obstacle::default(),
         };
         Obstacle {
-            code: Obstacle::code(link),
+            code: warnings::code(link),
             ..obstacle
         }
     }

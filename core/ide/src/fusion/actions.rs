@@ -4,11 +4,11 @@ use treeless_ir::Symbol;
 use treeless_semantics::Db;
 use treeless_syntax::TextRange;
 
-use super::candidates::{Attempt, Candidate, Options};
+use super::attempts::{Attempts, Candidate};
 use super::{Pipeline, words};
 use crate::diagnostics::findings::findings;
 use crate::file::File;
-use crate::{Action, ActionKind, Saving, laws};
+use crate::{Action, ActionKind, Saving};
 
 /// The most pipelines of one equation for which actions are listed at once.
 const MOST_PIPELINES: usize = 4;
@@ -25,33 +25,58 @@ pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions 
     let file = File::new(db, file);
     let (mut found, mut reason) = (FuseActions::default(), None);
     for pipeline in Pipeline::near(file, range).iter().take(MOST_PIPELINES) {
-        let attempts = pipeline.attempts(Options::default(), false);
-        found.bugs.extend(bugs(pipeline, &attempts));
-        reason = reason.or_else(|| Some(attempts.first()?.result.as_ref().err()?.reason.clone()));
-        let finding = findings(db, pipeline.unit)
-            .iter()
-            .find(|finding| finding.site == pipeline.site.term.origin);
+        let attempts = Attempts::new(pipeline, false);
+        let finding = findings(db, pipeline.unit).iter().find(|finding| {
+            finding.site == pipeline.site.term.origin && finding.idiom == pipeline.site.idiom
+        });
         let diagnostic = finding
             .map(|finding| finding.diagnostic(file, pipeline.unit))
             .filter(|diagnostic| !crate::diagnostics::is_allowed(file, diagnostic));
         let mut offered: Vec<&Candidate> = Vec::new();
-        for (method, candidate) in attempts
-            .iter()
-            .filter_map(|attempt| Some((attempt.method, attempt.result.as_ref().ok()?)))
-        {
-            // Results of the same cost and length differ only in their names.
-            if offered.iter().any(|other| other.rank() == candidate.rank()) {
+        for tried in &attempts.tried {
+            if tried
+                .result
+                .as_ref()
+                .is_ok_and(|candidate| offered.iter().any(|other| candidate.barely_differs(other)))
+            {
                 continue;
             }
+            let written = tried
+                .result
+                .as_ref()
+                .map_err(Clone::clone)
+                .and_then(|candidate| Ok((candidate, attempts.write(candidate)?)));
+            let (candidate, written) = match written {
+                Ok(both) => both,
+                Err(refusal) => {
+                    let (term, why) = (file.text(pipeline.range), words::refusal(&refusal));
+                    found.bugs.extend(
+                        refusal
+                            .is_bug()
+                            .then(|| format!("{} on `{term}`: {why}", tried.method.name())),
+                    );
+                    reason.get_or_insert(why);
+                    continue;
+                }
+            };
             let start = if offered.is_empty() {
                 "Fuse here".to_owned()
             } else {
-                format!("Fuse here by {}", method.name())
+                format!("Fuse here by {}", tried.method.name())
             };
+            let figures = candidate
+                .saving
+                .map_or(Some(words::UNTESTED.to_owned()), Saving::describe);
+            let remarks = figures
+                .into_iter()
+                .chain([words::lines(written.more_lines(file.parse.text()))])
+                .collect::<Vec<_>>()
+                .join(", ");
+            let summary = words::summary(file, &pipeline.site, &candidate.rewrite, Some(remarks));
             let mut action = Action::new(
-                format!("{start}: {}", pipeline.summary(candidate)),
+                format!("{start}: {summary}"),
                 ActionKind::Fuse,
-                candidate.edits.clone(),
+                written.edits,
             );
             action.is_preferred = found.actions.is_empty();
             found
@@ -76,67 +101,4 @@ pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions 
         ));
     }
     found
-}
-
-pub(super) fn bugs(pipeline: &Pipeline, attempts: &[Attempt]) -> Vec<String> {
-    let bug = |attempt: &Attempt| {
-        let refusal = attempt
-            .result
-            .as_ref()
-            .err()
-            .filter(|refusal| refusal.is_bug)?;
-        Some(format!(
-            "{} on `{}`: {}",
-            attempt.method.name(),
-            pipeline.file.text(pipeline.range),
-            refusal.reason
-        ))
-    };
-    attempts.iter().filter_map(bug).collect()
-}
-
-impl Pipeline<'_> {
-    /// "remove the list of `double` (62% less heap, 33% fewer steps)"
-    pub(super) fn summary(&self, candidate: &Candidate) -> String {
-        let mut remarks: Vec<String> = candidate
-            .saving
-            .and_then(Saving::describe)
-            .into_iter()
-            .collect();
-        remarks.extend(self.notes(candidate));
-        let remarks = if remarks.is_empty() {
-            String::new()
-        } else {
-            format!(" ({})", remarks.join("; "))
-        };
-        format!(
-            "remove {}{remarks}",
-            words::what_goes(&self.site, &candidate.fusion)
-        )
-    }
-
-    /// What the user should know before taking `candidate`.
-    pub(super) fn notes(&self, candidate: &Candidate) -> Vec<String> {
-        let all = laws::laws(self.file.db, self.file.id);
-        let law = |index: &usize| {
-            let id = all.ids.get(*index)?;
-            let file = File::new(self.file.db, id.module);
-            let text = file.text(file.item_range(file.outline.unit(id.name)?.extent().0));
-            Some(format!(
-                "rests on the law `{}`",
-                text.trim_start_matches("!law").trim_end_matches(';').trim()
-            ))
-        };
-        let budget = candidate
-            .fusion
-            .is_cut_short
-            .then(|| "fused in part, since the whole would be over the size budget".to_owned());
-        candidate
-            .fusion
-            .laws
-            .iter()
-            .filter_map(law)
-            .chain(budget)
-            .collect()
-    }
 }

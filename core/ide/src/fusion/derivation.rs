@@ -5,7 +5,7 @@ use treeless_ir::Symbol;
 use treeless_semantics::{Db, UnitKind};
 use treeless_syntax::{TextRange, TextSize};
 
-use super::candidates::{Attempt, Options};
+use super::attempts::{Attempts, Tried};
 use super::{Pipeline, function_name, words};
 use crate::file::File;
 use crate::reading::verdicts::Judge;
@@ -69,7 +69,7 @@ pub fn derivation(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<Derivat
         .into_iter()
         .next();
     near.or_else(|| {
-        Pipeline::all_in(file, file.unit_around(offset)?)
+        Pipeline::with_idioms(file, file.unit_around(offset)?)
             .into_iter()
             .next()
     })
@@ -82,8 +82,10 @@ pub fn explain(db: &dyn Db, file: Symbol, extent: Extent) -> Vec<Explanation> {
     let file = File::new(db, file);
     let mut explanations = Vec::new();
     for unit in super::whole::units_in(file, extent) {
-        let derivations: Vec<Derivation> =
-            Pipeline::all_in(file, unit).iter().map(derive).collect();
+        let derivations: Vec<Derivation> = Pipeline::with_idioms(file, unit)
+            .iter()
+            .map(derive)
+            .collect();
         let (heading, annotations) = match (unit.kind, &unit.value.ty) {
             (UnitKind::Function, Some(ty)) => (
                 format!("{} : {}", unit.id.name, file.view().write_type(ty)),
@@ -106,15 +108,20 @@ pub fn explain(db: &dyn Db, file: Symbol, extent: Extent) -> Vec<Explanation> {
 
 fn derive(pipeline: &Pipeline) -> Derivation {
     let judge = Judge::new(pipeline.file.db, pipeline.file.id);
-    let attempts = pipeline.attempts(Options::default(), true);
-    let best = attempts
+    let attempts = Attempts::new(pipeline, true);
+    let mut methods: Vec<_> = attempts
+        .tried
+        .iter()
+        .map(|tried| (tried, method(pipeline, judge, &attempts, tried)))
+        .collect();
+    methods.sort_by_key(|(_, method)| method.result.is_err());
+    let best = methods
         .first()
-        .and_then(|attempt| attempt.result.as_ref().ok());
-    let removed = best
-        .map(|best| words::removed_links(&pipeline.site, &best.fusion))
-        .unwrap_or_default();
+        .filter(|(_, method)| method.result.is_ok())
+        .and_then(|(tried, _)| tried.result.as_ref().ok());
+    let gone = best.map_or(&[][..], |best| &best.rewrite.gone);
     let (mut stages, mut links) = (Vec::new(), Vec::new());
-    for link in &pipeline.site.links {
+    for (index, link) in pipeline.site.links.iter().enumerate() {
         let [consumer, producer] = [&link.consumer, &link.producer].map(|stage| {
             stages
                 .iter()
@@ -124,14 +131,17 @@ fn derive(pipeline: &Pipeline) -> Derivation {
                     stages.len() - 1
                 })
         });
-        let (is_safe, is_removed) = (link.verdict == Verdict::Safe, removed.contains(&link));
+        let (is_safe, is_removed) = (link.verdict == Verdict::Safe, gone.contains(&index));
         links.push(DerivedLink {
             producer,
             consumer,
-            structure: link.structure.name,
+            structure: words::structure(link.structure).into(),
             is_safe,
             is_removed,
-            reason: judge.link(link).1,
+            reason: match pipeline.site.idiom {
+                Some(idiom) => format!("{} need not be built", words::built_by(idiom, link)),
+                None => judge.link(link).1,
+            },
         });
     }
     let name =
@@ -144,14 +154,16 @@ fn derive(pipeline: &Pipeline) -> Derivation {
         term: pipeline.file.text(pipeline.range).to_owned(),
         stages: stages.iter().map(name).collect(),
         links,
-        methods: attempts
-            .iter()
-            .map(|attempt| method(pipeline, judge, attempt))
-            .collect(),
+        methods: methods.into_iter().map(|(_, method)| method).collect(),
     }
 }
 
-fn method(pipeline: &Pipeline, judge: Judge, attempt: &Attempt) -> DerivedMethod {
+fn method(
+    pipeline: &Pipeline,
+    judge: Judge,
+    attempts: &Attempts,
+    attempt: &Tried,
+) -> DerivedMethod {
     const MOST_STEPS: usize = 400;
     let step = |step: &treeless_fusion::Step| {
         let [term, result] = judge.reader.terms([&step.term, &step.result]);
@@ -171,10 +183,12 @@ fn method(pipeline: &Pipeline, judge: Judge, attempt: &Attempt) -> DerivedMethod
     let result = attempt
         .result
         .as_ref()
-        .map_err(|refusal| refusal.reason.clone())
-        .map(|candidate| {
+        .map_err(Clone::clone)
+        .and_then(|candidate| Ok((candidate, attempts.write(candidate)?)))
+        .map_err(|refusal| words::refusal(&refusal))
+        .map(|(candidate, written)| {
             let followers = candidate
-                .fusion
+                .rewrite
                 .methods
                 .iter()
                 .skip(1)
@@ -184,13 +198,13 @@ fn method(pipeline: &Pipeline, judge: Judge, attempt: &Attempt) -> DerivedMethod
                     .filter(|names| !names.is_empty())
                     .map(|names| format!("followed by {names}")),
             );
-            notes.extend(pipeline.notes(candidate));
+            notes.extend(words::notes(pipeline.file, &candidate.rewrite));
             let (item, mut text) = (pipeline.file.item_range(pipeline.item), String::new());
-            for edit in &candidate.edits {
+            for edit in &written.edits {
                 match edit
                     .range
                     .checked_sub(item.start())
-                    .filter(|range| !range.is_empty())
+                    .filter(|_| item.contains_range(edit.range) && !edit.range.is_empty())
                 {
                     Some(range) => {
                         text += &Edit::apply(

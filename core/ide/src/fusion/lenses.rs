@@ -1,11 +1,15 @@
 //! The lenses above functions and expressions.
 
 use treeless_ir::Symbol;
+use treeless_refactor::candidate::Bench;
+use treeless_refactor::knowledge::Knowledge;
+use treeless_refactor::plan::{self, Settings};
+use treeless_refactor::referee::Referee;
+use treeless_refactor::write::write;
 use treeless_semantics::{Db, UnitKind};
 use treeless_syntax::{TextRange, TextSize};
 
-use super::Pipeline;
-use super::candidates::Options;
+use super::words;
 use crate::Saving;
 use crate::diagnostics::findings::findings;
 use crate::file::File;
@@ -41,32 +45,51 @@ pub fn lenses(db: &dyn Db, file: Symbol) -> Vec<(TextRange, Lens)> {
     lenses
 }
 
-/// The title of the [`Lens::Fuse`] at `offset`, with the measured saving. `None` if nothing pays.
+/// The title of the [`Lens::Fuse`] at `offset`: what its edit does. `None` if nothing pays.
 pub fn fuse_lens_title(db: &dyn Db, file: Symbol, offset: TextSize) -> Option<String> {
-    const MOST_PIPELINES: usize = 8;
+    fuse_lens_title_in(db, file, offset, false)
+}
+
+/// The same. With `is_profiled`, the saving is a share of the whole program's run.
+pub fn fuse_lens_title_in(
+    db: &dyn Db,
+    file: Symbol,
+    offset: TextSize,
+    is_profiled: bool,
+) -> Option<String> {
     let file = File::new(db, file);
-    let pipelines = Pipeline::all_in(file, file.unit_around(offset)?);
-    let best = pipelines
-        .iter()
-        .take(MOST_PIPELINES)
-        .filter_map(|pipeline| {
-            pipeline
-                .attempts(Options::default(), false)
-                .into_iter()
-                .next()?
-                .result
-                .ok()
-        });
-    let savings: Vec<Option<Saving>> = best.map(|candidate| candidate.saving).collect();
-    let most = savings
-        .iter()
-        .flatten()
-        .min_by_key(|saving| saving.after.steps + saving.after.heap())
-        .and_then(|saving| saving.describe());
-    Some(match (savings.len(), most) {
-        (0, _) => return None,
-        (_, None) => "Fuse".to_owned(),
-        (1, Some(saving)) => format!("Fuse: {saving}"),
-        (count, Some(saving)) => format!("Fuse {count} pipelines: at least {saving}"),
+    let unit = file.unit_around(offset)?;
+    let (function, knowledge) = (
+        file.checked(unit).function.as_ref()?,
+        Knowledge::new(db, file.id),
+    );
+    let plan = plan::for_unit(*file, unit.id, Settings::default());
+    if plan.layer.is_empty() {
+        return None;
+    }
+    let draft = plan.layer.over(&knowledge);
+    let written = write(Bench {
+        file: *file,
+        draft,
+        lints: false,
+    })
+    .ok()?;
+    let of_whole = is_profiled
+        .then(|| super::profile::share_saved(file, &plan.layer))
+        .flatten();
+    let saving = match of_whole {
+        Some(share) if share < 0.005 => Some("under 1% of the program's heap".to_owned()),
+        Some(share) => Some(format!("{:.0}% of the program's heap", 100.0 * share)),
+        None => Referee::new(&knowledge, function)
+            .saving(&draft)
+            .and_then(Saving::describe),
+    };
+    let figures: Vec<String> = saving
+        .into_iter()
+        .chain([words::lines(written.more_lines(file.parse.text()))])
+        .collect();
+    Some(match plan.record.steps.len() {
+        1 => format!("Fuse: {}", figures.join(", ")),
+        count => format!("Fuse {count} pipelines: {}", figures.join(", ")),
     })
 }

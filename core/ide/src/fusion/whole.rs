@@ -1,21 +1,50 @@
-//! Fuses a whole file or function, in rounds on a copy of the database, until nothing more pays.
-//! So fusing the result again changes nothing.
+//! Fuses a whole file or function by the plan, and says what that did.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::Method;
 use treeless_ir::{Global, Symbol};
+use treeless_refactor::candidate::{Bench, Refusal};
+use treeless_refactor::plan::{self, Choice, Plan, Settings, Step};
+use treeless_refactor::size::tokens;
+use treeless_refactor::write::write;
 use treeless_semantics::{Database, Db, Unit, UnitKind};
 use treeless_syntax::TextSize;
 
-use super::actions::bugs;
-use super::allowance::{Allowance, Growth};
-use super::candidates::{Attempt, Candidate, Options};
-use super::{Pipeline, function_name};
+use super::{function_name, words};
 use crate::diagnostics::findings::findings;
-use crate::file::{File, map_on_cores};
+use crate::facts::Knowledge;
+use crate::file::File;
 use crate::{Edit, Saving};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// With none, methods follow one another and the plan picks.
+    pub method: Option<Method>,
+    /// Takes the first result untested, which tests the methods themselves.
+    pub skips_referee: bool,
+}
+
+/// Which fusions are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Take {
+    WorthItsLines,
+    AllThatSaves,
+    /// Whatever applies, untested. The number picks among the results for a pipeline.
+    Untested(usize),
+}
+
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    pub fused: Fused,
+    /// Of the file's top-level expressions, if they run to their end.
+    pub saving: Option<Saving>,
+    /// The tokens before and after.
+    pub tokens: [usize; 2],
+    pub more_lines: i64,
+    /// How many pipelines were not worth their lines.
+    pub passed_over: usize,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
@@ -42,20 +71,6 @@ pub struct Change {
     pub methods: Vec<Method>,
     pub summary: String,
     pub saving: Option<Saving>,
-}
-
-#[derive(Default)]
-struct Choices {
-    best: Vec<Choice>,
-    pipelines: usize,
-    bugs: Vec<String>,
-}
-
-/// The best that one site of an equation has to offer.
-struct Choice {
-    site: treeless_fusion::Site,
-    candidate: Candidate,
-    growth: Growth,
 }
 
 /// The offset of the function `name`, for [`Extent::Around`].
@@ -85,9 +100,10 @@ pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
     let promising = units_in(file, extent)
         .into_iter()
         .filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
+    // One function that pays by itself is the best guess that needs no run of the whole program.
     promising.take(MOST_TRIED).any(|unit| {
-        !choose(file, unit.id.name, extent, Options::default())
-            .best
+        !plan::for_unit(*file, unit.id, Settings::default())
+            .layer
             .is_empty()
     })
 }
@@ -100,120 +116,83 @@ pub fn fuse_all(
     options: Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Fused {
-    const MOST_PASSES: usize = 4;
-    let mut fused = in_one_pass(db, id, (extent, options), progress);
-    let mut has_changed = !fused.changes.is_empty();
-    // What was left alone may come to an end now that its callees have been fused.
-    for _ in (1..MOST_PASSES).take_while(|_| extent == Extent::File) {
-        if fused.left_alone.is_empty() || !has_changed {
-            break;
-        }
-        let mut copy = db.detached();
-        copy.set_text(id, Some(&fused.text));
-        let further = in_one_pass(&copy, id, (extent, options), progress);
-        has_changed = !further.changes.is_empty();
-        (fused.text, fused.left_alone) = (further.text, further.left_alone);
-        fused.changes.extend(further.changes);
-        fused.bugs.extend(further.bugs);
-    }
-    fused
-}
-
-fn in_one_pass(
-    db: &Database,
-    id: Symbol,
-    (extent, options): (Extent, Options),
-    progress: &(dyn Fn(usize, usize) + Sync),
-) -> Fused {
-    let mut units = units_in(File::new(db, id), extent);
-    let mut left_alone = Vec::new();
-    loop {
-        let wanted = units.iter().map(|unit| unit.id.name).collect();
-        match in_rounds(db, id, wanted, (extent, options), progress) {
-            Ok(fused) => {
-                return Fused {
-                    left_alone,
-                    ..fused
-                };
-            }
-            Err(endless) => {
-                let endless = units.extract_if(.., |unit| endless.contains(&unit.id.name));
-                left_alone.extend(endless.map(function_name));
-            }
-        }
-    }
-}
-
-/// It fails with the units whose fusions go on leading to further ones. They are better left alone.
-fn in_rounds(
-    db: &Database,
-    id: Symbol,
-    mut wanted: Vec<Symbol>,
-    (extent, options): (Extent, Options),
-    progress: &(dyn Fn(usize, usize) + Sync),
-) -> Result<Fused, Vec<Symbol>> {
-    // For each function, the unit that it comes from, and by how many generations.
-    let mut descent: FxHashMap<Symbol, (Symbol, u32)> =
-        wanted.iter().map(|name| (*name, (*name, 0))).collect();
-    let mut allowances: FxHashMap<Symbol, Allowance> = FxHashMap::default();
-    let mut fused = Fused {
-        text: db.parse(id).text().to_owned(),
-        ..Fused::default()
+    let take = if options.skips_referee {
+        Take::Untested(0)
+    } else {
+        Take::WorthItsLines
     };
-    let (done, mut total, mut copy) = (AtomicUsize::new(0), 0, None);
-    loop {
-        let current = copy.as_ref().unwrap_or(db);
-        total += wanted.len();
-        let choices = map_on_cores(current, &wanted, 4, |db, name| {
-            let found = choose(File::new(db, id), *name, extent, options);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
-            found
-        });
-        let (mut round, mut endless) = (Round::default(), Vec::new());
-        for (
-            name,
-            Choices {
-                best,
-                pipelines,
-                bugs,
-            },
-        ) in std::iter::zip(&wanted, choices)
-        {
-            fused.bugs.extend(bugs);
-            let (root, generation) = descent.get(name).copied().unwrap_or((*name, 0));
-            let file = File::new(current, id);
-            let left = allowances
-                .entry(root)
-                .or_insert_with(|| Allowance::new(file, root, pipelines));
-            let before = *left;
-            for choice in best {
-                let (changes, growth) = (fused.changes.len(), choice.growth);
-                endless.extend((!before.admits(growth, generation)).then_some(root));
-                let added = round.take(file, *name, choice, &mut fused.changes);
-                if fused.changes.len() > changes {
-                    left.spend(growth);
-                }
-                descent.extend(added.into_iter().map(|name| (name, (root, generation + 1))));
-            }
+    fuse_planned(db, id, extent, options.method, take, progress).fused
+}
+
+/// The same, with a choice of what is taken, and with the figures of the whole.
+pub fn fuse_planned(
+    db: &Database,
+    id: Symbol,
+    extent: Extent,
+    method: Option<Method>,
+    take: Take,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Report {
+    let (file, knowledge) = (File::new(db, id), Knowledge::new(db, id));
+    let choice = match take {
+        Take::WorthItsLines => Choice::Worth,
+        Take::AllThatSaves => Choice::All,
+        Take::Untested(turn) => Choice::Untested(turn),
+    };
+    let (settings, old) = (Settings { method, choice }, file.parse.text());
+    let mut report = Report::default();
+    report.fused.text = old.to_owned();
+    let Plan {
+        layer,
+        record,
+        saving,
+    } = match (extent, units_in(file, extent).first()) {
+        (Extent::File, _) => plan::for_file(db, id, settings, progress),
+        (_, Some(unit)) => plan::for_unit(*file, unit.id, settings),
+        (_, None) => return report,
+    };
+    let name = |id: Global| {
+        file.outline
+            .unit(id.name)
+            .filter(|_| id.is_declared())
+            .map_or(Some(id.name), function_name)
+    };
+    let place =
+        |id: Global| name(id).map_or("an expression".to_owned(), |name| format!("`{name}`"));
+    let bug = |(id, method, refusal): &(Global, Method, Refusal)| {
+        format!(
+            "{} in {}: {}",
+            method.name(),
+            place(*id),
+            words::refusal(refusal)
+        )
+    };
+    report.fused.bugs = record.bugs.iter().map(bug).collect();
+    report.fused.bugs.sort();
+    report.fused.bugs.dedup();
+    report.fused.left_alone = record.left_alone.iter().map(|id| name(*id)).collect();
+    report.passed_over = record.passed_over;
+    match write(Bench {
+        file: *file,
+        draft: layer.over(&knowledge),
+        lints: false,
+    }) {
+        Ok(written) => {
+            report.fused.text = Edit::apply(old, &written.edits);
+            report.fused.changes = record
+                .steps
+                .into_iter()
+                .map(|step| change(file, name(step.host), step))
+                .collect();
+            (report.saving, report.more_lines) = (saving, written.more_lines(old));
         }
-        if !endless.is_empty() {
-            return Err(endless);
-        }
-        if round.edits.is_empty() {
-            break;
-        }
-        fused.text = Edit::apply(&fused.text, &round.edits);
-        let copy = copy.get_or_insert_with(|| db.detached());
-        copy.set_text(id, Some(&fused.text));
-        let units = File::new(copy, id).outline.units.iter();
-        wanted = units
-            .map(|unit| unit.id.name)
-            .filter(|name| descent.contains_key(name))
-            .collect();
+        Err(objection) => report.fused.bugs.push(format!(
+            "the plan: {}",
+            words::refusal(&Refusal::Objection(objection))
+        )),
     }
-    fused.bugs.sort();
-    fused.bugs.dedup();
-    Ok(fused)
+    report.tokens = [old, &report.fused.text].map(tokens);
+    report
 }
 
 pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
@@ -223,99 +202,20 @@ pub(super) fn units_in<'db>(file: File<'db>, extent: Extent) -> Vec<&'db Unit> {
     }
 }
 
-/// For each equation of a unit, its outermost site that can be fused. To give a function's own
-/// recursion an accumulator is to write it anew, which is done only if that function is asked for.
-fn choose(file: File, name: Symbol, extent: Extent, options: Options) -> Choices {
-    let mut found = Choices::default();
-    for pipeline in file
-        .outline
-        .unit(name)
-        .map(|unit| Pipeline::all_in(file, unit))
-        .unwrap_or_default()
-    {
-        found.pipelines += 1;
-        if found
-            .best
-            .last()
-            .is_some_and(|choice| choice.site.equation == pipeline.site.equation)
-        {
-            continue;
-        }
-        let attempts = pipeline.attempts(options, false);
-        found.bugs.extend(bugs(&pipeline, &attempts));
-        let is_wanted = |attempt: &Attempt| {
-            let accumulates = attempt
-                .result
-                .as_ref()
-                .is_ok_and(|candidate| candidate.fusion.methods.contains(&Method::Accumulate));
-            extent != Extent::File || !accumulates || !pipeline.is_own_recursion()
-        };
-        let best = attempts
-            .into_iter()
-            .find(is_wanted)
-            .and_then(|attempt| attempt.result.ok());
-        found.best.extend(best.map(|candidate| Choice {
-            growth: Growth::of(&pipeline, &candidate),
-            site: pipeline.site,
-            candidate,
-        }));
-    }
-    found
-}
-
-#[derive(Default)]
-struct Round {
-    edits: Vec<Edit>,
-    /// Of the functions that it adds.
-    names: FxHashSet<Symbol>,
-    /// The new functions, as each fusion would have written them if it were alone.
-    texts: FxHashSet<String>,
-    changed: FxHashSet<Global>,
-}
-
-impl Round {
-    /// Returns the functions that it adds. A choice that is left out is made again in the next round, in the light of this one.
-    fn take(
-        &mut self,
-        file: File,
-        name: Symbol,
-        Choice {
-            site, candidate, ..
-        }: Choice,
-        changes: &mut Vec<Change>,
-    ) -> Vec<Symbol> {
-        let Some(pipeline) = file
-            .outline
-            .unit(name)
-            .and_then(|unit| Pipeline::at(file, unit, site))
-        else {
-            return Vec::new();
-        };
-        let is_copy = matches!(candidate.edits.as_slice(), [functions, _] if !self.texts.insert(functions.text.clone()));
-        // Specialising bottom-up lets an instance use those below it.
-        let waits = candidate.fusion.methods.contains(&Method::Generic)
-            && pipeline
-                .site
-                .term
-                .callees()
-                .iter()
-                .any(|id| self.changed.contains(id));
-        let Some((edits, names)) = pipeline
-            .edits(&candidate.fusion, &self.names)
-            .ok()
-            .filter(|_| !is_copy && !waits)
-        else {
-            return Vec::new();
-        };
-        self.edits.extend(edits);
-        self.names.extend(&names);
-        self.changed.insert(pipeline.unit.id);
-        changes.push(Change {
-            function: function_name(pipeline.unit),
-            summary: pipeline.summary(&candidate),
-            methods: candidate.fusion.methods,
-            saving: candidate.saving,
-        });
-        names
+fn change(file: File, function: Option<Symbol>, step: Step) -> Change {
+    let whose = if step.is_of_workload {
+        " in the whole run"
+    } else {
+        ""
+    };
+    let figures = step
+        .saving
+        .and_then(Saving::describe)
+        .map(|figures| figures + whose);
+    Change {
+        function,
+        summary: words::summary(file, &step.site, &step.rewrite, figures),
+        methods: step.rewrite.methods,
+        saving: step.saving,
     }
 }

@@ -1,9 +1,15 @@
 //! What the methods find, in the user's own names.
 
-use treeless_fusion::{Declined, Fusion, Improvement, Link, Method, Site, Stage};
+use treeless_fusion::{Declined, Idiom, Improvement, Link, Method, Rewrite, Site, Stage};
 use treeless_ir::Global;
+use treeless_refactor::candidate::{Refusal, Unfit};
+use treeless_refactor::referee::Objection;
 
+use crate::file::File;
+use crate::laws;
 use crate::vocabulary::display_name;
+
+pub(crate) const UNTESTED: &str = "no test input finished";
 
 pub(crate) fn quoted(id: Global) -> String {
     format!("`{}`", display_name(id))
@@ -34,35 +40,170 @@ pub(crate) fn enumerate(all: impl IntoIterator<Item = String>) -> String {
     }
 }
 
-/// The links whose structures `fusion` builds fewer of.
-pub(crate) fn removed_links<'s>(site: &'s Site, fusion: &Fusion) -> Vec<&'s Link> {
-    site.links
-        .iter()
-        .filter(|link| fusion.removed.contains(&link.structure) && !fusion.keeps(link))
-        .collect()
+/// "remove the list of `double` (62% less heap, 33% fewer steps)"
+pub(crate) fn summary(
+    file: File,
+    site: &Site,
+    rewrite: &Rewrite,
+    figures: Option<String>,
+) -> String {
+    let remarks: Vec<String> = figures.into_iter().chain(notes(file, rewrite)).collect();
+    match remarks.is_empty() {
+        true => format!("remove {}", what_goes(site, rewrite)),
+        false => format!(
+            "remove {} ({})",
+            what_goes(site, rewrite),
+            remarks.join("; ")
+        ),
+    }
 }
 
-/// "the list of `double`"
-pub(crate) fn what_goes(site: &Site, fusion: &Fusion) -> String {
-    let links = removed_links(site, fusion);
-    let structures = links
+/// What the user should know before taking `rewrite`.
+pub(crate) fn notes(file: File, rewrite: &Rewrite) -> Vec<String> {
+    let all = laws::laws(file.db, file.id);
+    let law = |index: &usize| {
+        let id = all.ids.get(*index)?;
+        let file = File::new(file.db, id.module);
+        let text = file.text(file.item_range(file.outline.unit(id.name)?.extent().0));
+        Some(format!(
+            "rests on the law `{}`",
+            text.trim_start_matches("!law").trim_end_matches(';').trim()
+        ))
+    };
+    let budget = rewrite
+        .is_cut_short
+        .then(|| "fused in part, since the whole would be over the size budget".to_owned());
+    rewrite.laws.iter().filter_map(law).chain(budget).collect()
+}
+
+/// "3 more lines"
+pub(crate) fn lines(more: i64) -> String {
+    match more {
+        0 => "no more lines".to_owned(),
+        1 => "1 more line".to_owned(),
+        -1 => "1 line fewer".to_owned(),
+        2.. => format!("{more} more lines"),
+        _ => format!("{} lines fewer", -more),
+    }
+}
+
+/// "the list of `double`". It names only what the rewrite no longer builds.
+fn what_goes(site: &Site, rewrite: &Rewrite) -> String {
+    if let Some((idiom, link)) = site.idiom.zip(site.links.first()) {
+        return built_by(idiom, link);
+    }
+    let links: Vec<&Link> = rewrite
+        .gone
         .iter()
-        .map(|link| link.structure)
-        .chain(fusion.removed.iter().copied().filter(|_| links.is_empty()));
-    match (
-        enumerate(structures.map(|id| id.name.to_string())),
-        links.len(),
-    ) {
-        (structures, _) if structures.is_empty() => "the intermediate data".to_owned(),
-        (structures, 0) => format!("intermediate {structures} cells"),
-        (structures, 1) => format!(
-            "the {structures} of {}",
-            enumerate(links.iter().map(|link| stage(&link.producer)))
+        .filter_map(|index| site.links.get(*index))
+        .collect();
+    let producers = enumerate(links.iter().map(|link| stage(&link.producer)));
+    let structures = |all: &mut dyn Iterator<Item = Global>| enumerate(all.map(structure));
+    match links.len() {
+        0 => format!(
+            "some {} cells",
+            structures(&mut rewrite.removed.iter().copied())
         ),
-        (structures, _) => format!(
-            "the {structures} cells of {}",
-            enumerate(links.iter().map(|link| stage(&link.producer)))
+        1 => format!(
+            "the {} of {producers}",
+            structures(&mut links.iter().map(|link| link.structure))
         ),
+        _ => format!(
+            "the {} cells of {producers}",
+            structures(&mut links.iter().map(|link| link.structure))
+        ),
+    }
+}
+
+pub(crate) fn structure(data: Global) -> String {
+    match data {
+        _ if data.is_standard("#") => "tuple".to_owned(),
+        _ if data.is_standard("->") => "function".to_owned(),
+        _ => data.name.to_string(),
+    }
+}
+
+pub(crate) fn name_of(idiom: Idiom) -> &'static str {
+    match idiom {
+        Idiom::Tuple => "A tuple that is taken apart at once",
+        Idiom::WrittenOut => "Written-out data",
+        Idiom::CallPattern => "A call pattern",
+        Idiom::KnownFunction => "A known function",
+        Idiom::Closure => "A function that is applied at once",
+    }
+}
+
+/// What an idiom builds in vain.
+pub(crate) fn built_by(idiom: Idiom, link: &Link) -> String {
+    let (producer, consumer, data) = (
+        stage(&link.producer),
+        stage(&link.consumer),
+        structure(link.structure),
+    );
+    match idiom {
+        Idiom::Tuple if link.producer.name.is_empty() => {
+            "the tuple that is taken apart at once".to_owned()
+        }
+        Idiom::Tuple => format!("the tuple of {producer}"),
+        Idiom::WrittenOut => format!("the {data} that is written out for {consumer}"),
+        Idiom::CallPattern if link.structure.is_standard("#") => {
+            format!("the tuple that is built for {consumer}")
+        }
+        Idiom::CallPattern => format!("the {data} cell that is built for {consumer}"),
+        Idiom::KnownFunction => format!("the closure that is passed to {consumer}"),
+        Idiom::Closure => format!("the closures of {producer}"),
+    }
+}
+
+pub(crate) fn refusal(refusal: &Refusal) -> String {
+    let reason = match refusal {
+        Refusal::Declined(why) => declined(*why),
+        Refusal::Unfit(Unfit::Hidden(name)) => {
+            format!("the result needs `{name}`, which is hidden here")
+        }
+        Refusal::Unfit(Unfit::Abstract(id)) => format!(
+            "{} looks into a type that is still abstract here",
+            quoted(*id)
+        ),
+        Refusal::Unfit(Unfit::Input) => {
+            "`input` would move into a function, where Paterson's interpreter does not know it"
+                .to_owned()
+        }
+        Refusal::Unfit(Unfit::TooDeep) => {
+            "the result would nest more bindings than Paterson's interpreter takes".to_owned()
+        }
+        Refusal::Unfit(Unfit::Scattered(id)) => {
+            format!("other items stand between the equations of {}", quoted(*id))
+        }
+        Refusal::Unfit(Unfit::Warning(code)) => {
+            format!("the result would get a new warning, `{code}`")
+        }
+        Refusal::Objection(Objection::MoreSteps) => {
+            "the result took more steps on the test inputs".to_owned()
+        }
+        Refusal::Objection(Objection::MoreHeap) => {
+            "the result took more heap on the test inputs".to_owned()
+        }
+        Refusal::Objection(Objection::MoreHeapForAPart) => {
+            "the result took more heap where only a part of it was wanted".to_owned()
+        }
+        Refusal::Objection(Objection::MoreSpace) => {
+            "the result kept more memory alive on the test inputs".to_owned()
+        }
+        Refusal::Objection(Objection::LawFails) => {
+            "the result rests on a law, and gave another answer on a test input".to_owned()
+        }
+        Refusal::Objection(Objection::AnswersDiffer) => {
+            "the result gave another answer on a test input".to_owned()
+        }
+        Refusal::Objection(Objection::Unreadable(error)) => {
+            format!("the result has an error ({error})")
+        }
+    };
+    if refusal.is_bug() {
+        reason + ", which is a bug in Treeless"
+    } else {
+        reason
     }
 }
 
@@ -93,7 +234,7 @@ pub(crate) fn improvement(improvement: Improvement) -> &'static str {
     }
 }
 
-pub(crate) fn declined(declined: Declined) -> String {
+fn declined(declined: Declined) -> String {
     match declined {
         Declined::NoSafePair => "no safe producer lies in a safe consumer".to_owned(),
         Declined::NoPair => "no call is the argument of a call that takes it apart".to_owned(),
@@ -119,7 +260,40 @@ pub(crate) fn declined(declined: Declined) -> String {
         ),
         Declined::InverseRemains(id) => format!("the inverse of {} does not cancel", quoted(id)),
         Declined::DictionaryRemains => "a dictionary would be built again at each use".to_owned(),
-        Declined::NoAppend => "no producer recurses under an append".to_owned(),
+        Declined::NoAppend => "no producer recurses under an append or a `map`".to_owned(),
+        Declined::CopiesLastPiece(id) => format!(
+            "with an accumulator, {} would copy the last piece of its list",
+            quoted(id)
+        ),
+        Declined::StaysObstructed(id) => format!(
+            "with an accumulator, {} would still take its own result apart",
+            quoted(id)
+        ),
+        Declined::ChainOfThunks(id) => format!(
+            "the work of {} would pile up as a chain of thunks",
+            quoted(id)
+        ),
+        Declined::BuildsAhead(id) => format!(
+            "{} would build all of its result, even where only the head is wanted",
+            quoted(id)
+        ),
+        Declined::NotParametric(id) => format!(
+            "the skeleton of {} looks into its own result, so its type gives no theorem",
+            quoted(id)
+        ),
+        Declined::NotTakenApart(id) => {
+            format!("{} needs the whole of what it is given", quoted(id))
+        }
+        Declined::CopiesLambda => "a function value would be built again at each step".to_owned(),
+        Declined::TooManyParameters => format!(
+            "a new function would have over {} parameters",
+            treeless_fusion::MOST_PARAMETERS
+        ),
+        Declined::NoEquations => "the result could not be written as equations".to_owned(),
+        Declined::SavesNothing => "the result saved nothing on the test inputs".to_owned(),
+        Declined::NotItsKind => "this is no pipeline".to_owned(),
+        Declined::TypeChanges => "the expression might print with another type".to_owned(),
+        Declined::Lint(fault) => format!("after {}, {}", fault.rule, fault.what),
         Declined::Hidden(id) => format!(
             "the result would call {}, which can be neither named nor copied here",
             quoted(id)

@@ -66,7 +66,7 @@ pub fn marks(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Mark> {
                 Mark {
                     term,
                     is_safe: link.verdict == Verdict::Safe,
-                    label: label(link),
+                    label: label(link, pipeline.can_fuse()),
                     tooltip: pipeline.describe(link, term, &reason),
                 }
             }));
@@ -81,6 +81,13 @@ pub fn marks(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Mark> {
 /// function's own verdicts, and so does not repeat their terms of art.
 pub(crate) fn hover_on_call(file: File, name: TextRange) -> Option<RichText> {
     Pipeline::near(file, name).iter().find_map(|pipeline| {
+        if let Some((_, link)) = pipeline.site.idiom.zip(pipeline.site.links.first()) {
+            let mut ends = [&link.consumer, &link.producer].into_iter();
+            let is_named = ends.any(|stage| stage.name == file.text(name))
+                && pipeline.range.contains_range(name);
+            return (is_named && pipeline.can_fuse())
+                .then(|| pipeline.describe(link, pipeline.range, ""));
+        }
         let calls = pipeline.arguments().filter(|(link, term)| {
             term.contains_range(name) && producer_name(link) == file.text(name)
         });
@@ -100,7 +107,7 @@ fn producer_name(link: &Link) -> Symbol {
         .map_or(link.producer.name, display_name)
 }
 
-fn label(link: &Link) -> String {
+fn label(link: &Link, can_fuse: bool) -> String {
     let (name, is_safe) = (producer_name(link), link.verdict == Verdict::Safe);
     let name = match name.chars().next() {
         None => String::new(),
@@ -110,7 +117,7 @@ fn label(link: &Link) -> String {
     format!(
         "{}{name}{}",
         sign(is_safe),
-        if is_safe { "" } else { " kept" }
+        if is_safe || can_fuse { "" } else { " kept" }
     )
 }
 
@@ -124,9 +131,35 @@ impl Pipeline<'_> {
         })
     }
 
+    fn can_fuse(&self) -> bool {
+        let laws = &crate::laws::laws(self.file.db, self.file.id).laws;
+        let mut found = findings(self.file.db, self.unit).iter();
+        match self.site.idiom {
+            Some(_) => treeless_fusion::first_that_applies(
+                &self.knowledge(),
+                self.function,
+                &self.site,
+                laws,
+            )
+            .is_some(),
+            None => found.any(|finding| {
+                finding.site == self.site.term.origin && finding.idiom.is_none() && finding.can_fuse
+            }),
+        }
+    }
+
     fn describe(&self, link: &Link, term: TextRange, reason: &str) -> RichText {
         let is_safe = link.verdict == Verdict::Safe;
         let mut text = RichText::default();
+        if let Some(idiom) = self.site.idiom {
+            text.paragraph(format!(
+                "{}: {} need not be built.",
+                words::name_of(idiom),
+                words::built_by(idiom, link)
+            ));
+            text.paragraph("\"Fuse here\" removes it.");
+            return text;
+        }
         let term = on_one_line(self.file.text(term));
         text.verdict(sign(is_safe), format!(" marks `{term}`: {reason}."));
         if !is_safe {
@@ -136,9 +169,7 @@ impl Pipeline<'_> {
                     .code(terms.join("\n"));
             }
         }
-        let can_fuse = findings(self.file.db, self.unit)
-            .iter()
-            .any(|finding| finding.site == self.site.term.origin && finding.can_fuse);
+        let can_fuse = self.can_fuse();
         text.paragraph(match (can_fuse, is_safe) {
             (true, true) => format!(
                 "\"Fuse here\" removes the {} of {}.",

@@ -56,18 +56,38 @@ pub fn run(
 ) -> Statistics {
     let file = File::new(db, file);
     with_machine(file, world, limits, |machine| {
-        for unit in &file.outline.units {
-            match evaluate(file, unit, machine, &mut |text| console.print(text)) {
-                Err(Failure::Closed) => break,
-                Err(failure) => console.report(describe(file, unit, failure, limits)),
-                Ok(()) => {}
-            }
-        }
-        Statistics {
-            cost: machine.cost(),
-            by_constructor: machine.cells_by_constructor(),
-        }
+        run_all(file, machine, console)
     })
+}
+
+/// Like [`run`], and slower. It also gives the most bytes of live heap and stack, which are the same
+/// on every run.
+pub fn run_with_peak(
+    db: &dyn Db,
+    file: Symbol,
+    limits: Limits,
+    world: &dyn World,
+    console: &dyn Console,
+) -> (Statistics, usize) {
+    let file = File::new(db, file);
+    with_machine(file, world, limits, |machine| {
+        machine.watch_peak();
+        (run_all(file, machine, console), machine.peak())
+    })
+}
+
+fn run_all(file: File, machine: &mut Machine, console: &dyn Console) -> Statistics {
+    for unit in &file.outline.units {
+        match evaluate(file, unit, machine, &mut |text| console.print(text)) {
+            Err(Failure::Closed) => break,
+            Err(failure) => console.report(describe(file, unit, failure, machine.limits)),
+            Ok(()) => {}
+        }
+    }
+    Statistics {
+        cost: machine.cost(),
+        by_constructor: machine.cells_by_constructor(),
+    }
 }
 
 /// Where each top-level expression starts, with an error or without.

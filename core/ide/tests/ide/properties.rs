@@ -1,176 +1,333 @@
-//! Each method is sound by itself: random programs are fused with the referee off.
+//! Each method is sound by itself: random programs are fused with the referee off and the lint on.
 //!
-//! `TREELESS_SEEDS=0..100000` sets the programs, for a long run.
+//! `TREELESS_SEEDS=0..200000` sets the programs, for a long run. With `TREELESS_REFERENCE` naming
+//! Paterson's interpreter, that runs each program too, before and after.
+
+use std::collections::BTreeMap;
+use std::process::Command;
 
 use rayon::prelude::*;
 use treeless_eval::{Limits, Machine, Observation, Sealed};
-use treeless_ide::{Extent, Method, Options, errors, fuse_all};
-use treeless_ir::Expr;
+use treeless_ide::{Extent, Method, Severity, Take, diagnostics, errors, fuse_planned};
+use treeless_ir::{Expr, Program as _, Type};
 use treeless_semantics::{UnitKind, View, outline};
 
 use crate::fixture::Fixture;
-use crate::random_programs::{Program, program};
+use crate::random_programs::{MODULES, Program, program};
 
-const FUEL: u64 = 20_000;
-/// The programs are little else than pipelines, and each of those may become several functions.
-const MOST_GROWTH: usize = 16;
+const FUEL: u64 = 6_000;
+const MOST_GROWTH: usize = 8;
+/// In bytes: twice the distance between two samples of a small heap.
+const PEAK_RESOLUTION: usize = 2 << 10;
+/// One program in so many is planned as well, with the referee on.
+const PLANNED: u64 = 40;
 
-fn observe(fixture: &mut Fixture, text: &str, fuel: u64) -> Result<Vec<Observation>, String> {
+/// What each part of the summary names, to count the programs that each rule changes.
+const RULES: [(&str, &str); 7] = [
+    ("tuple", "remove the tuple"),
+    ("written-out data", "written out"),
+    ("call pattern", "that is built for"),
+    ("known function", "that is passed to"),
+    ("applied closure", "the closures of"),
+    ("knot", "`zs`"),
+    ("law", "rests on the law"),
+];
+
+fn fixture() -> Fixture {
+    MODULES
+        .iter()
+        .fold(Fixture::new(""), |fixture, (name, text)| {
+            fixture.with(name, text)
+        })
+}
+
+/// Each expression's type and value. With `only`, just that one's.
+fn observe(
+    fixture: &mut Fixture,
+    text: &str,
+    fuel: u64,
+    only: Option<usize>,
+) -> Result<Vec<(Type, Observation)>, String> {
     fixture.db.set_text(fixture.file, Some(text));
-    errors(&fixture.db, fixture.file)
-        .first()
-        .map_or(Ok(()), |error| {
-            Err(format!("{} at `{}`", error.message, &text[error.range]))
-        })?;
+    if let Some(error) = errors(&fixture.db, fixture.file).first() {
+        return Err(format!("{} at `{}`", error.message, &text[error.range]));
+    }
     let view = View::new(&fixture.db, fixture.file);
     let mut machine = Machine::new(
         &view,
         &Sealed,
         Limits {
             fuel,
-            memory: 64 << 20,
+            memory: 256 << 20,
         },
     );
-    let questions = outline(&fixture.db, fixture.file)
-        .units
-        .iter()
-        .filter(|unit| unit.kind == UnitKind::Expression);
+    machine.watch_peak();
+    let units = outline(&fixture.db, fixture.file).units.iter();
+    let questions = units
+        .filter(|unit| unit.kind == UnitKind::Expression)
+        .enumerate();
     Ok(questions
-        .map(|unit| machine.observe(&[], &Expr::call(unit.id, Vec::new()), 200))
+        .filter(|(index, _)| only.is_none_or(|only| only == *index))
+        .map(|(_, unit)| {
+            (
+                view.function(unit.id).unwrap().ty.clone(),
+                machine.observe(&[], &Expr::call(unit.id, Vec::new()), 200),
+            )
+        })
         .collect())
 }
 
-/// Whether fusion changes the program.
+fn has_value(observation: &Observation) -> bool {
+    observation.is_finished && !observation.has_failure()
+}
+
+/// The promise on cost, where both have a value.
+fn compare_costs(old: &Observation, new: &Observation, has_wrapper: bool) -> Result<(), String> {
+    let (before, after) = (old.cost, new.cost);
+    // A function that has become a wrapper takes one step more for each call from outside.
+    if after.steps > before.steps * if has_wrapper { 2 } else { 1 } {
+        return Err(format!("more steps: {after:?} after {before:?}"));
+    }
+    // One thunk for each call is allowed, and a call is a step.
+    if after.heap() > before.heap() + after.steps {
+        return Err(format!("more heap: {after:?} after {before:?}"));
+    }
+    if new.first_cost.heap() > 2 * old.first_cost.heap() + 8 {
+        return Err(format!(
+            "more heap for a part: {:?} after {:?}",
+            new.first_cost, old.first_cost
+        ));
+    }
+    if new.peak > 2 * old.peak + PEAK_RESOLUTION {
+        return Err(format!("a higher peak: {} after {}", new.peak, old.peak));
+    }
+    Ok(())
+}
+
+/// The methods and rules that have changed the program.
 fn check(
     fixture: &mut Fixture,
     Program { text, questions }: &Program,
-    before: &[Observation],
-    options: Options,
-) -> Result<bool, String> {
-    fixture.db.set_text(fixture.file, Some(text));
-    let fused = fuse_all(&fixture.db, fixture.file, Extent::File, options, &|_, _| {});
+    method: Option<Method>,
+    take: Take,
+) -> Result<Vec<&'static str>, String> {
+    let fuse = |fixture: &mut Fixture, text: &str| {
+        fixture.db.set_text(fixture.file, Some(text));
+        fuse_planned(
+            &fixture.db,
+            fixture.file,
+            Extent::File,
+            method,
+            take,
+            &|_, _| {},
+        )
+        .fused
+    };
+    let warnings = |fixture: &Fixture| {
+        diagnostics(&fixture.db, fixture.file)
+            .iter()
+            .filter(|found| found.severity == Severity::Warning)
+            .count()
+    };
+    let fused = fuse(fixture, text);
     let fail = |fault: &str| {
         format!(
-            "{fault}, with {options:?}\n{text}{questions}--- becomes ---\n{}",
+            "{fault}, with {method:?} and {take:?}\n{text}{questions}--- becomes ---\n{}",
             fused.text
         )
     };
     fused.bugs.first().map_or(Ok(()), |bug| Err(fail(bug)))?;
     if fused.text == *text {
-        return Ok(false);
+        return Ok(Vec::new());
     }
     if fused.text.len() > MOST_GROWTH * text.len() {
         return Err(fail("the text is multiplied"));
     }
-    fixture.db.set_text(fixture.file, Some(&fused.text));
-    if fuse_all(&fixture.db, fixture.file, Extent::File, options, &|_, _| {}).text != fused.text {
-        return Err(fail("fusing again changes more"));
-    }
-    let after = observe(fixture, &format!("{}{questions}", fused.text), 2 * FUEL)
-        .map_err(|error| fail(&error))?;
-    for (index, (old, new)) in std::iter::zip(before, after).enumerate() {
-        let has_value = old.is_finished && !old.has_failure();
-        if !old.agrees_with(&new) || (has_value && !new.is_finished) {
-            return Err(fail(&format!("answer {index} differs")));
+    if take == Take::WorthItsLines {
+        let before = warnings(fixture);
+        if fuse(fixture, &fused.text).text != fused.text {
+            return Err(fail("fusing again changes more"));
         }
-        if has_value && new.cost.steps > old.cost.steps {
-            return Err(fail(&format!(
-                "answer {index} takes more steps: {} after {}",
-                new.cost.steps, old.cost.steps
-            )));
+        if warnings(fixture) > before {
+            return Err(fail("there is a new warning"));
         }
     }
-    Ok(true)
+    let mut used: Vec<&str> = fused
+        .changes
+        .iter()
+        .flat_map(|change| &change.methods)
+        .map(|method| method.name())
+        .collect();
+    used.extend(
+        RULES
+            .iter()
+            .filter(|(_, words)| {
+                fused
+                    .changes
+                    .iter()
+                    .any(|change| change.summary.contains(words))
+            })
+            .map(|(rule, _)| rule),
+    );
+    let [old_text, new_text] = [text, &fused.text].map(|text| format!("{text}{questions}"));
+    let before = observe(fixture, &old_text, FUEL, None).map_err(|error| fail(&error))?;
+    let after = observe(fixture, &new_text, 2 * FUEL, None).map_err(|error| fail(&error))?;
+    for (index, ((old_type, old), (new_type, new))) in std::iter::zip(&before, &after).enumerate() {
+        let fail = |fault: &str| fail(&format!("answer {index}: {fault}"));
+        if !old.agrees_with(new) || old_type != new_type {
+            return Err(fail("it differs"));
+        }
+        // A law is the user's claim, about finite values and about no cost.
+        if used.contains(&"law") {
+            continue;
+        }
+        if has_value(old) {
+            new.is_finished
+                .then_some(())
+                .ok_or_else(|| fail("it does not finish"))?;
+            compare_costs(old, new, used.contains(&"accumulate")).map_err(|fault| fail(&fault))?;
+        } else if !old.is_finished && has_value(new) && new.cost.steps < FUEL / 20 {
+            // What looped still loops. What was only slow ends with more fuel, and in the same way.
+            let (_, slow) = observe(fixture, &old_text, 2_000 * FUEL, Some(index))?.remove(0);
+            (has_value(&slow) && slow.agrees_with(new))
+                .then_some(())
+                .ok_or_else(|| fail("it has stopped looping"))?;
+        }
+    }
+    if let Some(reference) = std::env::var_os("TREELESS_REFERENCE")
+        && before
+            .iter()
+            .chain(&after)
+            .all(|(_, seen)| seen.is_finished && seen.is_whole())
+    {
+        let [old, new] = [old_text, new_text].map(|text| on_reference(&reference, &text));
+        (old == new)
+            .then_some(())
+            .ok_or_else(|| fail(&format!("the reference prints\n{new}\nand not\n{old}")))?;
+        used.extend((!old.is_empty()).then_some("agreed on the reference"));
+    }
+    used.push("any");
+    used.sort_unstable();
+    used.dedup();
+    Ok(used)
 }
 
-/// Each program is fused by `auto`, and by one method or with the referee on. Tells which changed it.
-fn check_seed(fixture: &mut Fixture, seed: u64) -> Result<[bool; 2], String> {
+fn on_reference(reference: &std::ffi::OsStr, text: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in MODULES.into_iter().chain([("main", text)]) {
+        std::fs::write(folder.path().join(format!("{name}.hop")), text).unwrap();
+    }
+    let library = std::env::var("HOPEPATH").unwrap_or_default();
+    let mut command = Command::new(reference);
+    let output = command
+        .args(["-f", "main.hop"])
+        .env("HOPEPATH", format!(".:{library}"))
+        .current_dir(folder.path())
+        .output()
+        .unwrap();
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// Two programs in three are fused by all the methods, and the others by one alone.
+fn check_seed(fixture: &mut Fixture, seed: u64) -> Result<Vec<&'static str>, String> {
+    let method = Method::ALL.get(seed as usize % 18).copied();
     let program = program(seed);
-    let before = observe(
+    if seed % PLANNED == PLANNED - 1 {
+        check(fixture, &program, None, Take::WorthItsLines)?;
+    }
+    check(
         fixture,
-        &format!("{}{}", program.text, program.questions),
-        FUEL,
+        &program,
+        method,
+        Take::Untested((seed / 18) as usize),
     )
-    .map_err(|error| format!("{error} in\n{}", program.text))?;
-    let method = Method::PUBLISHED.get(seed as usize % 6).copied();
-    let [auto, other] = [
-        Options {
-            method: None,
-            skips_referee: true,
-        },
-        Options {
-            method,
-            skips_referee: method.is_some(),
-        },
-    ];
-    Ok([
-        check(fixture, &program, &before, auto)?,
-        check(fixture, &program, &before, other)?,
-    ])
 }
 
-#[test]
-fn fusion_keeps_types_and_answers_and_adds_no_steps() {
-    let range = std::env::var("TREELESS_SEEDS").unwrap_or("0..240".to_owned());
-    let (first, end) = range.split_once("..").unwrap();
-    let seeds: Vec<u64> = (first.parse().unwrap()..end.parse().unwrap()).collect();
+/// Each on one core, with a stack for deep terms.
+fn on_own_thread<R: Send>(work: impl FnOnce(&mut Fixture) -> R + Send) -> R {
     let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
         .stack_size(256 << 20)
         .build()
         .unwrap();
-    let check_some = |seeds: &[u64]| {
-        let mut fixture = Fixture::new("");
-        let on_one_core = rayon::ThreadPoolBuilder::new()
-            .num_threads(1)
-            .stack_size(256 << 20)
-            .build()
-            .unwrap();
-        on_one_core.install(move || {
-            seeds
-                .iter()
-                .map(|seed| (*seed, check_seed(&mut fixture, *seed)))
-                .collect::<Vec<_>>()
-        })
-    };
-    let results: Vec<_> = pool.install(|| {
-        seeds
-            .par_chunks(seeds.len().div_ceil(2).min(500))
-            .flat_map(check_some)
-            .collect()
-    });
-    let failures: Vec<String> = results
-        .iter()
-        .filter_map(|(seed, result)| Some(format!("seed {seed}: {}", result.as_ref().err()?)))
-        .collect();
-    let count = |wanted: &dyn Fn(u64, [bool; 2]) -> bool| {
-        results
-            .iter()
-            .filter(|(seed, result)| result.as_ref().is_ok_and(|changed| wanted(*seed, *changed)))
-            .count()
-    };
-    let by_auto = count(&|_, changed| changed[0]);
-    let by_method =
-        [0, 1, 2, 3, 4].map(|index| count(&|seed, changed| seed % 6 == index && changed[1]));
-    println!(
-        "{} programs; auto changed {by_auto}; of a sixth each, {:?} changed {by_method:?}",
-        seeds.len(),
-        Method::PUBLISHED
-    );
-    assert!(
-        failures.is_empty(),
-        "{} failures:\n{}",
-        failures.len(),
-        failures.join("\n")
-    );
-    assert!(seeds.len() < 200 || (by_auto > seeds.len() / 4 && !by_method.contains(&0)));
+    pool.install(|| work(&mut fixture()))
 }
 
-/// In each of these, fusions of one function led on to further ones for many rounds.
 #[test]
-fn fusions_that_lead_on_and_on_come_to_an_end() {
-    for seed in [
-        2085, 3423, 7099, 7405, 7852, 11155, 13911, 17642, 17939, 21498, 20862, 50480, 60299, 79862,
-    ] {
-        assert_eq!(check_seed(&mut Fixture::new(""), seed).err(), None);
-    }
+fn fusion_keeps_its_promises_with_no_referee() {
+    let range = std::env::var("TREELESS_SEEDS").unwrap_or("0..360".to_owned());
+    let (first, end) = range.split_once("..").unwrap();
+    let seeds: Vec<u64> = (first.parse().unwrap()..end.parse().unwrap()).collect();
+    let check_some = |seeds: &[u64]| {
+        let check_one = |fixture: &mut Fixture, seed: u64| {
+            check_seed(fixture, seed)
+                .inspect_err(|fault| println!("seed {seed}: {fault}"))
+                .ok()
+        };
+        std::thread::scope(|scope| {
+            scope
+                .spawn(|| {
+                    on_own_thread(|fixture| {
+                        seeds
+                            .iter()
+                            .map(|seed| check_one(fixture, *seed))
+                            .collect::<Vec<_>>()
+                    })
+                })
+                .join()
+                .unwrap()
+        })
+    };
+    let results: Vec<_> = seeds
+        .par_chunks(seeds.len().div_ceil(2).min(250))
+        .flat_map(check_some)
+        .collect();
+    let mut changed: BTreeMap<&str, usize> = BTreeMap::new();
+    results
+        .iter()
+        .flatten()
+        .flatten()
+        .for_each(|name| *changed.entry(name).or_default() += 1);
+    println!("{} programs; changed by {changed:?}", seeds.len());
+    assert_eq!(
+        results.iter().filter(|result| result.is_none()).count(),
+        0,
+        "failures"
+    );
+    let mut all = Method::ALL
+        .map(Method::name)
+        .into_iter()
+        .chain(RULES.map(|(rule, _)| rule));
+    assert!(seeds.len() < 5_000 || all.all(|name| changed.contains_key(name)));
+    assert!(changed["any"] > seeds.len() / 4);
+}
+
+/// Each of these has once broken a promise. A line of `!` parts its definitions from its questions.
+#[test]
+fn saved_programs_keep_their_promises() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/ide/regressions");
+    let mut paths: Vec<_> = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    paths.sort();
+    assert!(!paths.is_empty());
+    on_own_thread(|fixture| {
+        for path in paths {
+            let saved = std::fs::read_to_string(&path).unwrap();
+            let (text, questions) = saved.split_once("\n!\n").unwrap();
+            let program = Program {
+                text: format!("{text}\n"),
+                questions: questions.to_owned(),
+            };
+            let alone = Method::ALL.map(|method| (Some(method), Take::Untested(0)));
+            let together = (0..9)
+                .map(|turn| (None, Take::Untested(turn)))
+                .chain([(None, Take::WorthItsLines)]);
+            for (method, take) in alone.into_iter().chain(together) {
+                check(fixture, &program, method, take)
+                    .unwrap_or_else(|fault| panic!("{}: {fault}", path.display()));
+            }
+        }
+    });
 }

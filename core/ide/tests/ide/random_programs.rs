@@ -1,10 +1,13 @@
-//! Seeded, well-typed programs over lists, trees and a fresh data type. Their functions are
-//! recursive, mutually recursive, accumulating, non-linear, higher-order and partial.
+//! Seeded, well-typed programs over lists, text, trees, tuples, functions and a fresh data type. Their
+//! functions are recursive, mutually recursive, accumulating, non-linear, higher-order and partial.
+//! They use two more modules, one of polymorphic functions and one with an abstract type.
+
+mod templates;
 
 use fastrand::Rng;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Ty {
+pub enum Ty {
     Num,
     Bool,
     List,
@@ -12,6 +15,11 @@ enum Ty {
     Tree,
     Fresh,
     Pair,
+    Flag,
+    Char,
+    Text,
+    Stack,
+    Dict,
     Map,
     Test,
     Spread,
@@ -19,31 +27,8 @@ enum Ty {
 
 use Ty::*;
 
-const RESULTS: [Ty; 14] = [
-    Num, Num, Num, Bool, List, List, List, List, List, Lists, Tree, Tree, Fresh, Pair,
-];
-const SUBJECTS: [Ty; 10] = [List, List, List, List, Lists, Tree, Tree, Fresh, Num, Num];
-const EXTRAS: [Ty; 10] = [Num, Num, List, List, List, Tree, Fresh, Map, Test, Spread];
-
-/// Templates, in which each `_` is an expression of the next type.
-#[rustfmt::skip]
-const LIBRARY: &[(Ty, &str, &[Ty])] = &[
-    (Num, "sum _", &[List]), (Num, "length _", &[List]), (Num, "length _", &[Lists]), (Num, "(sum o map _) _", &[Map, List]),
-    (Num, "foldl(_, (-)) _", &[Num, List]), (Num, "foldr(_, (-)) _", &[Num, List]), (Num, "head _", &[List]),
-    (Bool, "any(map _ _)", &[Test, List]), (Bool, "member(_, _)", &[Num, List]),
-    (List, "map _ _", &[Map, List]), (List, "filter _ _", &[Test, List]), (List, "_ <> _", &[List, List]), (List, "reverse _", &[List]),
-    (List, "concat _", &[Lists]), (List, "front(3, _)", &[List]), (List, "map (*) (_ || _)", &[List, List]), (List, "_ .. 4", &[Num]),
-    (List, "front_with _ _", &[Test, List]), (List, "tail _", &[List]), (List, "front(4, iterate _ _)", &[Map, Num]),
-    (Lists, "map _ _", &[Spread, List]), (Lists, "tails _", &[List]), (Pair, "span _ _", &[Test, List]),
-];
-
-#[rustfmt::skip]
-const OPERATIONS: &[(Ty, &str, &[Ty])] = &[
-    (Num, "_ + _", &[Num, Num]), (Num, "_ - _", &[Num, Num]), (Num, "_ * _", &[Num, Num]), (Num, "_ _", &[Map, Num]),
-    (Bool, "_ < _", &[Num, Num]), (Bool, "_ mod 2 = 0", &[Num]), (Bool, "_ and _", &[Bool, Bool]), (Bool, "_ or _", &[Bool, Bool]), (Bool, "_ _", &[Test, Num]),
-    (List, "_ :: _", &[Num, List]), (List, "_ :: _", &[Num, List]), (List, "_ :: _", &[Num, List]), (List, "[_]", &[Num]), (List, "_ _", &[Spread, Num]),
-    (Lists, "_ :: _", &[List, Lists]), (Tree, "Leaf _", &[Num]), (Tree, "Fork(_, _)", &[Tree, Tree]), (Tree, "Fork(_, _)", &[Tree, Tree]), (Pair, "_, _", &[List, List]),
-];
+pub use templates::MODULES;
+use templates::{EXTRAS, LAWS, LIBRARY, OPERATIONS, RESULTS, SUBJECTS};
 
 pub struct Program {
     /// Its last function is `result`.
@@ -103,18 +88,45 @@ pub fn program(seed: u64) -> Program {
         )
     });
     let mut text = format!(
-        "uses lists, range;\ndata tree == Leaf num ++ Fork(tree # tree);\ndata fresh == {};\n",
+        "uses lists, range, products, words, helpers, stack;\ndata fresh == {};\n",
         cases.collect::<Vec<_>>().join(" ++ ").replace(',', " #")
     );
     for _ in 0..generator.random.usize(2..=4) {
         text += &generator.recursive_group();
     }
+    if generator.chance(15) {
+        text += generator.pick(&LAWS).unwrap();
+    }
+    if generator.chance(15) {
+        generator.scope.clear();
+        text += &format!(
+            "dec constant : list num;\n--- constant <= {};\n",
+            generator.composition(List, 2)
+        );
+        generator.functions.push(Signature {
+            name: "constant".to_owned(),
+            parameters: Vec::new(),
+            result: List,
+            is_curried: true,
+        });
+    }
+    if generator.chance(15) {
+        generator.scope.clear();
+        let ty = generator.pick(&[Num, List, Text, Bool]).unwrap();
+        text += &(generator.composition(ty, 3) + ";\n");
+    }
     let (definition, result) = generator.pipeline();
-    let questions = (0..6).map(|round| {
+    let questions = (0..8).map(|round| {
         let arguments = result
             .parameters
             .iter()
-            .map(|ty| generator.value(*ty, 1 + round % 3 * 2, round / 2))
+            .map(|ty| match (round, ty) {
+                (6, Num) => "501".to_owned(),
+                (7, List) => "(1 .. 200)".to_owned(),
+                (7, Num) => "200".to_owned(),
+                (6.., _) => generator.value(*ty, 5, 0),
+                _ => generator.value(*ty, 1 + round % 3 * 2, round / 2),
+            })
             .collect();
         applied("result", arguments, result.is_curried) + ";\n"
     });
@@ -133,6 +145,11 @@ fn name_of(ty: Ty) -> &'static str {
         Tree => "tree",
         Fresh => "fresh",
         Pair => "(list num # list num)",
+        Flag => "(bool # num)",
+        Char => "char",
+        Text => "list char",
+        Stack => "stack num",
+        Dict => "dict",
         Map => "(num -> num)",
         Test => "(num -> bool)",
         Spread => "(num -> list num)",
@@ -191,7 +208,7 @@ impl Generator {
     fn signature(&mut self, name: String, result: Ty) -> Signature {
         let subject = self.pick(&SUBJECTS).unwrap();
         let extras = (0..self.random.usize(0..=2)).map(|_| {
-            if self.chance(35) && result != Pair {
+            if self.chance(35) && !matches!(result, Pair | Flag) {
                 result
             } else {
                 self.pick(&EXTRAS).unwrap()
@@ -334,7 +351,7 @@ impl Generator {
 
     fn composition(&mut self, ty: Ty, depth: u32) -> String {
         let inner = |generator: &mut Self, ty| {
-            if matches!(ty, List | Lists | Tree | Fresh) {
+            if matches!(ty, List | Lists | Tree | Fresh | Text | Pair | Stack) {
                 generator.composition(ty, depth - 1)
             } else {
                 generator.expression(ty, 1)
@@ -387,6 +404,7 @@ impl Generator {
         )?;
         let mut parts = text
             .replace("front_with", "front@with")
+            .replace("use_twice", "use@twice")
             .split('_')
             .map(|part| part.replace('@', "_"))
             .collect::<Vec<_>>()
@@ -513,6 +531,15 @@ impl Generator {
         match ty {
             _ if mode == 1 && self.chance(15) => "(error \"input\")".to_owned(),
             Num if mode == 2 && self.chance(30) => format!("{}.1", self.random.u32(..4)),
+            Num if mode == 2 && self.chance(20) => format!("(0 - {})", self.random.u32(1..4)),
+            Char => self.pick(&["'a'", "' '", "'\\351'"]).unwrap().to_owned(),
+            Text => self
+                .pick(&["\"\"", "\"a\"", "\"to be  or\""])
+                .unwrap()
+                .to_owned(),
+            Flag => format!("({}, {})", part(self, Bool), part(self, Num)),
+            Stack => format!("(stacked {})", part(self, List)),
+            Dict => format!("(Dict({}, {}))", part(self, Map), part(self, Num)),
             Num => self.random.u32(..=size + 2).to_string(),
             Bool => self.random.bool().to_string(),
             List if size == 0 && mode == 2 && self.chance(40) => "(from 1)".to_owned(),

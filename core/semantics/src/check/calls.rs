@@ -1,7 +1,8 @@
 //! Names, applications and sections. Every call comes out saturated, with its tuples flattened.
 
+use treeless_ir::calls::{self, apply_all, shared, wrap};
 use treeless_ir::unify::Ty;
-use treeless_ir::{Expr, Global, Kind, Origin, Shape, Supply, Var};
+use treeless_ir::{Expr, Global, Origin, Supply};
 
 use super::{Checker, Reason};
 use crate::terms::{Form, Name, Term};
@@ -206,114 +207,17 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// A binding that has to stand outside a call.
-enum Outside {
-    Let(Var, Expr),
-    Split([Var; 2], Expr),
-}
-
-/// `value` applied to curried arguments, each with the origin of the term that applies it. With
-/// too few, it is a lambda, outside which the given ones are computed.
+/// `value` applied to curried arguments: see [`calls::saturate`].
 pub(crate) fn saturate(
     value: &Value,
     arguments: Vec<(Expr, Origin)>,
     whole: Origin,
     supply: &mut Supply,
 ) -> Expr {
-    let is_partial = arguments.len() < value.shapes.len();
-    let (mut flat, mut outside) = (Vec::new(), Vec::new());
-    let mut origin = if arguments.is_empty() || is_partial {
-        whole
-    } else {
-        Origin::default()
-    };
-    let given = arguments.len();
-    let mut arguments = arguments.into_iter();
-    for (shape, (argument, at)) in value
-        .shapes
-        .iter()
-        .zip(arguments.by_ref().take(value.shapes.len()))
-    {
-        spread(shape, argument, &mut flat, &mut outside, supply);
-        origin = at;
-    }
-    if is_partial {
-        flat = flat
-            .into_iter()
-            .map(|argument| shared(argument, &mut outside, supply))
-            .collect();
-    }
-    let mut parameters = Vec::new();
-    for shape in value.shapes.iter().skip(given) {
-        let (var, mut splits) = (supply.unnamed(), Vec::new());
-        spread(shape, var.into(), &mut flat, &mut splits, supply);
-        parameters.push((var, splits));
-    }
-    flat.shrink_to_fit();
-    let call = match &value.target {
+    let call = |flat| match &value.target {
         Target::Function(id) => Expr::call(*id, flat),
         Target::Constructor(con) => Expr::con(con.clone(), flat),
         Target::Primitive(primitive) => Expr::primitive(*primitive, flat),
     };
-    let function = parameters
-        .into_iter()
-        .rfold(call.at(origin), |body, (var, splits)| {
-            Expr::lambda(var, wrap(splits, body))
-        });
-    apply_all(wrap(outside, function).at(origin), arguments)
-}
-
-fn apply_all(function: Expr, arguments: impl IntoIterator<Item = (Expr, Origin)>) -> Expr {
-    arguments
-        .into_iter()
-        .fold(function, |function, (argument, origin)| {
-            Expr::apply(function, argument).at(origin)
-        })
-}
-
-fn spread(
-    shape: &Shape,
-    argument: Expr,
-    flat: &mut Vec<Expr>,
-    outside: &mut Vec<Outside>,
-    supply: &mut Supply,
-) {
-    let Shape::Pair(left, right) = shape else {
-        return flat.push(argument);
-    };
-    let halves = match argument.kind {
-        Kind::Con(con, halves) if con.is_pair() => halves,
-        kind => {
-            let halves = [supply.unnamed(), supply.unnamed()];
-            outside.push(Outside::Split(
-                halves,
-                Expr {
-                    kind,
-                    origin: argument.origin,
-                },
-            ));
-            halves.map(Expr::from).into()
-        }
-    };
-    for (shape, half) in [left, right].into_iter().zip(halves) {
-        spread(shape, half, flat, outside, supply);
-    }
-}
-
-fn shared(value: Expr, outside: &mut Vec<Outside>, supply: &mut Supply) -> Expr {
-    if value.is_atom() {
-        return value;
-    }
-    let var = supply.unnamed();
-    outside.push(Outside::Let(var, value));
-    var.into()
-}
-
-fn wrap(outside: Vec<Outside>, body: Expr) -> Expr {
-    outside
-        .into_iter()
-        .rfold(body, |body, binding| match binding {
-            Outside::Let(var, value) => Expr::bind(var, value, body),
-            Outside::Split(halves, value) => Expr::split(halves, value, body),
-        })
+    calls::saturate(&value.shapes, call, arguments, whole, supply)
 }

@@ -1,0 +1,194 @@
+//! Takes one site through a method and the polish.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use treeless_ir::{Expr, Function, Law};
+
+use crate::analysis::Site;
+use crate::engines::laws::{self, Laws, Prepared};
+use crate::engines::tidy::tidy;
+use crate::engines::{Declined, Scope};
+use crate::methods::{Attempt, Method, Place, as_wrappers, copies_lambdas};
+use crate::polish::{Request, Rewrite, finish, finish_wrappers};
+use crate::terms::annotation::Facts;
+use crate::terms::budget::Budget;
+use crate::terms::derivation::Derivation;
+use crate::terms::shape::count_calls;
+use crate::terms::workspace::Workspace;
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub result: Result<Rewrite, Declined>,
+    pub derivation: Derivation,
+}
+
+/// One site, ready for any number of attempts.
+pub struct Fusion<'a> {
+    request: Request<'a>,
+    start: Start<'a>,
+}
+
+impl<'a> Fusion<'a> {
+    pub fn new(facts: &'a dyn Facts, request: Request<'a>) -> Fusion<'a> {
+        Fusion {
+            start: Start::for_request(facts, &request, true),
+            request,
+        }
+    }
+
+    pub fn attempt(&self, attempt: &Attempt) -> Outcome {
+        let outcome = self.start.outcome(&self.request, attempt);
+        match outcome.result {
+            Err(Declined::CopiesLambda) => {
+                Start::for_request(self.start.workspace.facts, &self.request, false)
+                    .outcome(&self.request, attempt)
+            }
+            _ => outcome,
+        }
+    }
+}
+
+/// The first method that can remove something from a site. It is quicker than a [`Fusion`].
+pub fn first_that_applies(
+    facts: &dyn Facts,
+    function: &Function,
+    site: &Site,
+    laws: &[Law],
+) -> Option<Method> {
+    let mut workspace = Workspace::new(facts);
+    workspace.is_probe = true;
+    let mut start = Start::new(workspace, function, site, laws);
+    let own = Scope::Only(
+        site.links
+            .iter()
+            .map(|link| link.producer.term.origin)
+            .collect(),
+    );
+    let others = Method::FOLLOWERS
+        .into_iter()
+        .chain([Method::Promote])
+        .map(|method| (method, &Scope::Everything));
+    let mut ways = [(Method::Deforest, &own)].into_iter().chain(others);
+    let found = ways.find(|(method, scope)| {
+        start.workspace.budget = Budget::for_site(&start.term);
+        let place = Place {
+            function,
+            site,
+            idiom: site.idiom,
+            scope,
+            laws: Laws(&start.laws),
+        };
+        method
+            .apply(&mut start.workspace, &start.term, &place)
+            .is_ok()
+    });
+    found.map(|(method, _)| method)
+}
+
+/// A site in first-order form.
+struct Start<'a> {
+    workspace: Workspace<'a>,
+    term: Expr,
+    laws: Vec<Prepared>,
+}
+
+impl<'a> Start<'a> {
+    fn for_request(facts: &'a dyn Facts, request: &Request, copies_lambdas: bool) -> Start<'a> {
+        let mut workspace = Workspace::new(facts);
+        workspace.derivation.is_kept = request.keeps_derivation;
+        workspace.copies_lambdas = copies_lambdas;
+        workspace.takes_in_numbers = !request.is_expression;
+        workspace.linter = request
+            .lints
+            .then(|| Rc::new((request.site.term.free_variables(), Cell::new(None))));
+        Start::new(workspace, request.function, request.site, request.laws)
+    }
+
+    fn new(
+        mut workspace: Workspace<'a>,
+        function: &Function,
+        site: &Site,
+        laws: &[Law],
+    ) -> Start<'a> {
+        let term = workspace.prepare(site.term.clone());
+        if workspace.derivation.is_kept && term.canonical(&[]) != site.term.canonical(&[]) {
+            workspace
+                .derivation
+                .record("higher-order removal", "simplify", &site.term, &term);
+        }
+        workspace.lint("higher-order removal", &term);
+        let older = workspace.made.len();
+        let laws = laws::prepare(&mut workspace, laws, &term, function.id);
+        workspace.annotate(&workspace.made.get(older..).unwrap_or_default().to_vec());
+        workspace.combinators = std::mem::take(&mut workspace.unfolded);
+        Start {
+            workspace,
+            term,
+            laws,
+        }
+    }
+
+    fn outcome(&self, request: &Request, attempt: &Attempt) -> Outcome {
+        let mut workspace = self.workspace.clone();
+        workspace.budget = Budget::for_site(&self.term);
+        workspace.linter = workspace
+            .linter
+            .map(|linter| Rc::new((linter.0.clone(), linter.1.clone())));
+        let place = Place {
+            function: request.function,
+            site: request.site,
+            idiom: request.site.idiom,
+            scope: &attempt.scope,
+            laws: Laws(&self.laws),
+        };
+        let result = match attempt.makes_wrapper {
+            true => as_wrappers(&mut workspace, &place)
+                .and_then(|wrappers| finish_wrappers(&mut workspace, wrappers, request)),
+            false => self.rewrite(&mut workspace, request, attempt, place),
+        };
+        let fault = workspace.linter.as_ref().and_then(|linter| linter.1.get());
+        Outcome {
+            result: fault.map_or(result, |fault| Err(Declined::Lint(fault))),
+            derivation: workspace.derivation.condensed(),
+        }
+    }
+
+    fn rewrite(
+        &self,
+        workspace: &mut Workspace,
+        request: &Request,
+        attempt: &Attempt,
+        place: Place,
+    ) -> Result<Rewrite, Declined> {
+        let fused = attempt.method.apply(workspace, &self.term, &place)?;
+        let mut fused = tidy(workspace, fused);
+        let mut methods = vec![attempt.method];
+        while attempt.is_followed
+            && let Some((follower, further)) = follow(
+                workspace,
+                &fused,
+                &Place {
+                    idiom: None,
+                    ..place
+                },
+            )
+        {
+            fused = tidy(workspace, further);
+            methods.push(follower);
+        }
+        if copies_lambdas(workspace, &fused) {
+            return Err(Declined::CopiesLambda);
+        }
+        finish(workspace, fused, request, methods)
+    }
+}
+
+fn follow(workspace: &mut Workspace, term: &Expr, place: &Place) -> Option<(Method, Expr)> {
+    if workspace.is_cut_short || count_calls(term) < 2 || !workspace.budget.spend(term) {
+        return None;
+    }
+    workspace.annotate(&workspace.reachable(term));
+    let mut followers = Method::FOLLOWERS.into_iter();
+    followers.find_map(|method| Some((method, method.apply(workspace, term, place).ok()?)))
+}

@@ -1,0 +1,13 @@
+//! Terms, and what can be done to them with no knowledge of any method.
+
+pub mod annotation;
+pub mod budget;
+pub mod derivation;
+pub mod graph;
+pub mod lint;
+pub mod occurrence;
+pub mod shape;
+pub mod sharing;
+pub mod simplify;
+pub mod typing;
+pub mod workspace;

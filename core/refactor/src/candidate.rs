@@ -1,0 +1,260 @@
+//! The rewrites that the methods offer for one site of a draft.
+
+use treeless_fusion::{
+    Attempt, Declined, Derivation, Fusion, Request, Rewrite, Site, Surroundings, Word,
+};
+use treeless_ir::{Function, Global, Law, Program};
+use treeless_semantics::UnitKind;
+
+use crate::draft::{Draft, Layer};
+use crate::file::File;
+use crate::fitness;
+pub use crate::fitness::Unfit;
+use crate::print::Meaning;
+use crate::referee::Objection;
+use crate::size::size;
+use crate::vocabulary::can_name;
+use crate::warnings::{MISSING_CASE, NEVER_ENDS, Warning, warnings};
+
+/// A file, and a draft of it.
+#[derive(Clone, Copy)]
+pub struct Bench<'a> {
+    pub file: File<'a>,
+    pub draft: Draft<'a>,
+    /// Whether the lint follows each rule.
+    pub lints: bool,
+}
+
+pub struct Offer {
+    pub result: Result<Rewrite, Refusal>,
+    pub derivation: Derivation,
+}
+
+/// Why an attempt gives nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    Declined(Declined),
+    Unfit(Unfit),
+    Objection(Objection),
+}
+
+impl Refusal {
+    /// Whether a method has made a wrong result. There should be none.
+    pub fn is_bug(&self) -> bool {
+        matches!(
+            self,
+            Refusal::Declined(Declined::Lint(_))
+                | Refusal::Objection(Objection::AnswersDiffer | Objection::Unreadable(_))
+        )
+    }
+}
+
+impl<'a> Bench<'a> {
+    /// What each attempt makes of `site`.
+    pub fn offers<'s>(
+        &'s self,
+        function: &'s Function,
+        site: &'s Site,
+        keeps_derivation: bool,
+    ) -> impl Fn(&Attempt) -> Offer + 's {
+        let (host, item) = self.home(function.id, site.equation);
+        let request = Request {
+            function,
+            site,
+            laws: self.laws(),
+            surroundings: Box::new(At {
+                file: self.file,
+                host,
+                item,
+            }),
+            is_expression: self.is_expression(function.id),
+            keeps_derivation,
+            lints: self.lints,
+        };
+        let fusion = Fusion::new(&self.draft, request);
+        move |attempt| {
+            let outcome = fusion.attempt(attempt);
+            let fit = |rewrite| {
+                fitness::check(self.file, item, function, site, &rewrite)
+                    .map(|()| rewrite)
+                    .map_err(Refusal::Unfit)
+            };
+            Offer {
+                result: outcome.result.map_err(Refusal::Declined).and_then(fit),
+                derivation: outcome.derivation,
+            }
+        }
+    }
+
+    /// The layer with `rewrite` in it, and how much larger that makes the program.
+    pub fn apply(
+        self,
+        function: &Function,
+        site: &Site,
+        rewrite: &Rewrite,
+    ) -> Result<(Layer, i64), Refusal> {
+        let (host, item) = self.home(function.id, site.equation);
+        let layer = self
+            .draft
+            .apply(function, site, rewrite, (host, item), &|ty| {
+                fitness::of_type(ty, self.file.outline.scope(item)).is_ok()
+            });
+        let layer = layer.ok_or(Refusal::Declined(Declined::TooLarge))?;
+        let gone = self
+            .draft
+            .layer
+            .added
+            .keys()
+            .copied()
+            .filter(|id| !layer.added.contains_key(id));
+        let differing: Vec<Global> = layer
+            .touched()
+            .filter(|id| layer.differs(self.draft.layer, *id))
+            .chain(gone)
+            .collect();
+        let total = |draft: Draft| {
+            differing
+                .iter()
+                .filter_map(|id| draft.function(*id))
+                .map(|function| size(&function) as i64)
+                .sum::<i64>()
+        };
+        let growth = total(layer.over(self.draft.below)) - total(self.draft);
+        Ok((layer, growth))
+    }
+
+    /// Whether `after` brings no warning that is new in kind.
+    pub fn check_warnings(self, after: &Layer) -> Result<(), Refusal> {
+        let new = after.over(self.draft.below);
+        let mut touched: Vec<Global> = after
+            .touched()
+            .filter(|id| after.differs(self.draft.layer, *id))
+            .collect();
+        let verdicts = |draft: Draft, id| {
+            treeless_fusion::Facts::annotation(&draft, id).map(|found| found.hazards())
+        };
+        let is_riskier = |id: &&Global| {
+            self.draft.function(**id).is_some() && verdicts(new, **id) > verdicts(self.draft, **id)
+        };
+        let all = || {
+            self.file
+                .outline
+                .units
+                .iter()
+                .map(|unit| unit.id)
+                .chain(after.added.keys().copied())
+        };
+        let callers = |id: Global| {
+            all().filter(move |caller| *caller != id && new.callees(*caller).contains(&id))
+        };
+        touched.extend(
+            touched
+                .iter()
+                .filter(is_riskier)
+                .flat_map(|id| callers(*id))
+                .collect::<Vec<_>>(),
+        );
+        // A link with a function of the old program at one end was there, if under another name.
+        let is_inherited = |ends: [Option<Global>; 2]| {
+            ends.into_iter()
+                .flatten()
+                .any(|id| self.draft.function(id.owner()).is_some())
+        };
+        for id in touched {
+            let mut found = self.warnings(new, id);
+            found.retain(|warning| warning.code != MISSING_CASE);
+            if found.is_empty() {
+                continue;
+            }
+            for old in self.warnings(self.draft, id) {
+                let same = found.iter().position(|warning| {
+                    warning.code == old.code || (warning.code != NEVER_ENDS && old.ends.is_some())
+                });
+                same.into_iter()
+                    .for_each(|index| _ = found.swap_remove(index));
+            }
+            if let Some(warning) = found
+                .iter()
+                .find(|warning| !warning.ends.is_some_and(is_inherited))
+            {
+                return Err(Refusal::Unfit(Unfit::Warning(warning.code)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn warnings(self, draft: Draft, id: Global) -> Vec<Warning> {
+        let is_printed = id.is_declared()
+            && self
+                .file
+                .outline
+                .unit(id.name)
+                .is_some_and(|unit| unit.kind == UnitKind::Expression);
+        draft
+            .function(id)
+            .map(|function| warnings(&draft, &function, self.laws(), is_printed))
+            .unwrap_or_default()
+    }
+
+    /// The declared function or expression that `id` belongs to, and the item whose scope it has.
+    pub(crate) fn home(self, id: Global, equation: usize) -> (Global, u32) {
+        if let Some(added) = self.draft.layer.added.get(&id) {
+            return (added.host, added.item);
+        }
+        let items = self
+            .file
+            .outline
+            .unit(id.name)
+            .map_or(&[][..], |unit| &unit.items);
+        let is_whole = self
+            .draft
+            .layer
+            .changed
+            .get(&id)
+            .is_some_and(|changed| changed.is_whole);
+        (
+            id,
+            items
+                .get(if is_whole { 0 } else { equation })
+                .copied()
+                .unwrap_or_default(),
+        )
+    }
+
+    pub(crate) fn is_expression(self, id: Global) -> bool {
+        id.is_declared()
+            && self
+                .file
+                .outline
+                .unit(id.name)
+                .is_some_and(|unit| unit.declaration.is_none())
+    }
+
+    fn laws(self) -> &'a [Law] {
+        &crate::laws::laws(self.file.db, self.file.id).laws
+    }
+}
+
+/// An item of a file, in the function `host`.
+struct At<'a> {
+    file: File<'a>,
+    host: Global,
+    item: u32,
+}
+
+impl Surroundings for At<'_> {
+    fn is_visible(&self, id: Global) -> bool {
+        id.owner() == id && can_name(self.file.outline.scope(self.item), Meaning::Function(id))
+    }
+
+    fn is_defined_above(&self, id: Global) -> bool {
+        let unit = (id.module == self.file.id)
+            .then(|| self.file.outline.unit(id.name))
+            .flatten();
+        id.is_declared() && unit.is_none_or(|unit| unit.extent().1 < self.item)
+    }
+
+    fn namesakes(&self, words: &[Word]) -> Vec<Global> {
+        crate::names::namesakes(self.file.outline.scope(self.item), words, self.host)
+    }
+}

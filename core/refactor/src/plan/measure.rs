@@ -1,0 +1,287 @@
+//! Makes the rewrites for a site, and measures what one saves.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
+use treeless_eval::Limits;
+use treeless_fusion::{Attempt, Link, Method, Rewrite, Site, Verdict};
+use treeless_ir::{Function, Global, Program};
+
+use super::price::{Price, most_saved, weight, weight_alone};
+use super::{Choice, Settings, on_own_inputs};
+use crate::candidate::{Bench, Refusal};
+use crate::draft::Layer;
+use crate::referee::{Objection, Referee, Saving};
+use crate::size::size;
+use crate::workload::{Run, Workload};
+
+/// About a twentieth of a second. A longer run is cut short, and only says where the heap goes.
+pub(super) const WORKLOAD_LIMITS: Limits = Limits {
+    fuel: 6_000_000,
+    memory: 256 << 20,
+};
+/// A link that builds a smaller share of the workload cannot pay for a function of its own.
+const LEAST_SHARE: f64 = 0.01;
+/// A quiet machine collects this often, so a smaller difference in the peak means nothing. In bytes.
+const PEAK_RESOLUTION: usize = 512 << 10;
+
+#[derive(Clone)]
+pub(super) enum Goal {
+    Workload(Workload),
+    Function(Global),
+}
+
+/// All that a measure needs.
+pub(super) struct State {
+    pub layer: Layer,
+    pub goal: Goal,
+    pub settings: Settings,
+    /// Of the workload.
+    pub run: Run,
+    /// The functions that count.
+    pub reached: Vec<Global>,
+    pub referee: OnceLock<Referee>,
+    /// How many steps have been taken.
+    pub version: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub function: Arc<Function>,
+    pub site: Arc<Site>,
+    pub rewrite: Arc<Rewrite>,
+    pub growth: i64,
+    /// What the functions that it leaves unreached would grow by.
+    pub of_orphans: i64,
+    /// The most that it can save, until it has been measured.
+    pub saved: f64,
+    pub measure: Option<Measure>,
+}
+
+#[derive(Clone)]
+pub(super) struct Measure {
+    pub version: usize,
+    pub after: Layer,
+    pub saving: Option<Saving>,
+    /// What it is a share of.
+    pub total: f64,
+}
+
+impl State {
+    pub fn total(&self) -> f64 {
+        weight(self.run.cost)
+    }
+
+    pub fn bound(&self, function: Global, site: &Site, rewrite: Option<&Rewrite>) -> f64 {
+        match self.goal {
+            Goal::Workload(_) => most_saved(self.run.heap_within(function, site, rewrite)),
+            Goal::Function(_) => f64::INFINITY,
+        }
+    }
+
+    /// The different rewrites for `site`, and the wrong ones.
+    pub fn entries(
+        &self,
+        bench: Bench,
+        function: &Arc<Function>,
+        site: &Arc<Site>,
+    ) -> (Vec<Entry>, Vec<(Global, Method, Refusal)>) {
+        let matters = |link: &Link| match self.goal {
+            Goal::Workload(_) => {
+                self.run.heap_of_link(function.id, link) as f64 > LEAST_SHARE * self.total()
+            }
+            Goal::Function(_) => true,
+        };
+        let mut attempts = Attempt::on_whole(site, self.settings.method);
+        if self
+            .settings
+            .method
+            .is_none_or(|method| method == Method::Deforest)
+        {
+            attempts.extend(Attempt::on_parts(site, matters));
+        }
+        let is_untested = matches!(self.settings.choice, Choice::Untested(_));
+        if let Choice::Untested(turn) = self.settings.choice {
+            let count = attempts.len().max(1);
+            attempts.rotate_left(turn % count);
+        } else {
+            // Over a workload, each method that follows has to pay for itself.
+            attempts
+                .iter_mut()
+                .for_each(|attempt| attempt.is_followed &= matches!(self.goal, Goal::Function(_)));
+            attempts.sort_by_key(|attempt| attempt.method != Method::Deforest);
+        }
+        let (mut entries, mut bugs, mut seen) =
+            (Vec::<Entry>::new(), Vec::new(), FxHashSet::default());
+        let offers = bench.offers(function, site, false);
+        for attempt in &attempts {
+            // The methods that take one pair at a time have nothing to add to a link that is ⊕ and gone.
+            let is_done = |(index, link): (usize, &Link)| {
+                link.verdict == Verdict::Safe
+                    && entries
+                        .iter()
+                        .any(|entry| entry.rewrite.gone.contains(&index))
+            };
+            let is_pairwise = matches!(
+                attempt.method,
+                Method::Promote | Method::Shortcut | Method::Skeleton
+            );
+            if (is_untested && !entries.is_empty())
+                || (is_pairwise && site.links.iter().enumerate().all(is_done))
+            {
+                continue;
+            }
+            match offers(attempt).result {
+                Ok(rewrite) if seen.insert(rewrite.fingerprint()) => {
+                    let Ok((_, growth)) = bench.apply(function, site, &rewrite) else {
+                        continue;
+                    };
+                    let saved = self.bound(function.id, site, Some(&rewrite));
+                    entries.push(Entry {
+                        function: Arc::clone(function),
+                        site: Arc::clone(site),
+                        rewrite: Arc::new(rewrite),
+                        growth,
+                        of_orphans: 0,
+                        saved,
+                        measure: None,
+                    });
+                }
+                Err(refusal) if refusal.is_bug() => {
+                    bugs.push((function.id, attempt.method, refusal))
+                }
+                _ => {}
+            }
+        }
+        // Of those that do the same to the same functions, only the shortest is worth a run.
+        entries.sort_by_key(|entry| entry.growth);
+        let mut done = FxHashSet::default();
+        entries.retain(|entry| {
+            let Rewrite {
+                gone,
+                unfolded,
+                methods,
+                ..
+            } = &*entry.rewrite;
+            let mut unfolded = unfolded.clone();
+            unfolded.sort();
+            let specialises = methods.contains(&Method::Generic);
+            done.insert((
+                gone.clone(),
+                unfolded,
+                specialises,
+                entry.rewrite.functions.len().min(3),
+            ))
+        });
+        (entries, bugs)
+    }
+
+    pub fn measured(&self, bench: Bench, entry: &Entry) -> Result<Entry, Refusal> {
+        let (after, growth) = bench.apply(&entry.function, &entry.site, &entry.rewrite)?;
+        let new = after.over(bench.draft.below);
+        let (saving, saved, total) = match &self.goal {
+            _ if matches!(self.settings.choice, Choice::Untested(_)) => (None, 1.0, 2.0),
+            Goal::Function(_) => {
+                let referee = self
+                    .referee
+                    .get_or_init(|| Referee::new(&bench.draft, &entry.function));
+                match referee
+                    .weigh(&new, &entry.rewrite)
+                    .map_err(Refusal::Objection)?
+                {
+                    Some(saving) => (
+                        Some(saving),
+                        weight_alone(saving.before) - weight_alone(saving.after),
+                        weight_alone(saving.before),
+                    ),
+                    // No trial has finished. It is sound and never dearer, but of no known worth.
+                    None => (
+                        None,
+                        f64::from(u8::from(
+                            self.settings.choice == Choice::All && entry.site.idiom.is_none(),
+                        )),
+                        2.0,
+                    ),
+                }
+            }
+            Goal::Workload(_) if self.run.is_cut_short() => {
+                let saving = Referee::new(&bench.draft, &entry.function)
+                    .weigh(&new, &entry.rewrite)
+                    .map_err(Refusal::Objection)?;
+                let part = saving.map_or(0.0, |saving| {
+                    1.0 - weight(saving.after) / weight(saving.before)
+                });
+                (
+                    saving,
+                    part * self.bound(entry.function.id, &entry.site, Some(&entry.rewrite)),
+                    self.total(),
+                )
+            }
+            Goal::Workload(workload) => {
+                let run = workload.run(&new, WORKLOAD_LIMITS, false);
+                self.compare(&run, &entry.rewrite)
+                    .map_err(Refusal::Objection)?;
+                (
+                    Some(Saving {
+                        before: self.run.cost,
+                        after: run.cost,
+                    }),
+                    self.total() - weight(run.cost),
+                    self.total(),
+                )
+            }
+        };
+        Ok(Entry {
+            growth,
+            saved,
+            measure: Some(Measure {
+                version: self.version,
+                after,
+                saving,
+                total,
+            }),
+            ..entry.clone()
+        })
+    }
+
+    fn compare(&self, new: &Run, rewrite: &Rewrite) -> Result<(), Objection> {
+        let old = &self.run;
+        match () {
+            () if new.is_cut_short() || new.cost.steps > old.cost.steps => {
+                Err(Objection::MoreSteps)
+            }
+            () if new.digest != old.digest || !new.failures.is_empty() => {
+                Err(if rewrite.laws.is_empty() {
+                    Objection::AnswersDiffer
+                } else {
+                    Objection::LawFails
+                })
+            }
+            () if new.cost.heap() > old.cost.heap() => Err(Objection::MoreHeap),
+            () if new.peak > old.peak + old.peak / 4 + PEAK_RESOLUTION => Err(Objection::MoreSpace),
+            () => Ok(()),
+        }
+    }
+}
+
+/// The price of leaving `id` unreached. It would be judged on its own inputs, and may grow by that.
+pub(super) fn growth_alone(bench: Bench, id: Global, settings: Settings) -> i64 {
+    let start = bench.draft.layer.above(&[id], u32::MAX >> 12);
+    let mut layer = start.clone();
+    on_own_inputs(
+        bench.file,
+        &bench.draft,
+        &mut layer,
+        &[id],
+        settings,
+        Price::BESIDE_WORKLOAD,
+    );
+    let total = |layer: &Layer| -> i64 {
+        let ids = layer.added.keys().chain([&id]);
+        ids.filter_map(|id| layer.over(&bench.draft).function(*id))
+            .map(|function| size(&function) as i64)
+            .sum()
+    };
+    // The author is left with a function that nothing uses, which counts for a quarter of its size.
+    (total(&layer) - total(&start)).max(0) + total(&start) / 4
+}

@@ -1,0 +1,606 @@
+//! Takes the rewrite that gains most, measures again, and stops when none is worth its price.
+//!
+//! To measure is to run the program, so that is put off. The profile bounds what a rewrite can save,
+//! an older measure stands in for a new one, and only the most promising are run.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use treeless_fusion::{Facts, Rewrite, Site, all_sites, first_that_applies};
+use treeless_ir::{Expr, Function, Global, Program, Symbol};
+use treeless_semantics::Database;
+
+use super::measure::{Entry, Goal, Measure, State, WORKLOAD_LIMITS, growth_alone};
+use super::price::{Price, least_growth, most_growth};
+use super::{Choice, Record, Settings, Step};
+use crate::candidate::{Bench, Refusal};
+use crate::draft::{Draft, Layer};
+use crate::file::{File, map_on_cores};
+use crate::knowledge::Knowledge;
+use crate::referee::Referee;
+use crate::size::size;
+use crate::workload::Run;
+
+/// How many rewrites are measured side by side. It is fixed, so the plan is the same on any machine.
+const BATCH: usize = 2;
+/// How many rewrites that do not pay are tried for what they open.
+const OPENERS: usize = 2;
+/// A short program may always get a few helpers. In tokens.
+const LEAST_ROOM: i64 = 120;
+
+/// Who does the work, and on which program.
+#[derive(Clone, Copy)]
+pub(super) enum Crew<'a> {
+    Alone(File<'a>, &'a dyn Facts),
+    Cores(&'a Database, Symbol),
+}
+
+pub(super) struct Search<'a> {
+    crew: Crew<'a>,
+    state: State,
+    price: Price,
+    /// The sites of each function that has been looked at.
+    hosts: BTreeMap<Global, Host>,
+    /// Those that have changed since all of `hosts` was last up to date.
+    changed: FxHashSet<Global>,
+    /// What would be added to a function that the workload no longer reaches.
+    orphans: FxHashMap<Global, i64>,
+    /// What each rewrite saved when it was last measured. It outlives the rewrite, which is made anew when a callee changes.
+    estimates: FxHashMap<(Global, Vec<Expr>), f64>,
+    /// How much the program may still grow.
+    room: i64,
+    is_out_of_room: bool,
+    record: Record,
+}
+
+struct Host {
+    function: Arc<Function>,
+    /// With the rewrites for each, once they have been made.
+    sites: Vec<(Arc<Site>, Option<Vec<Entry>>)>,
+}
+
+/// A function, one of its sites, and a rewrite for that.
+type Index = (Global, usize, usize);
+
+impl Crew<'_> {
+    fn map<T: Sync, R: Send>(
+        self,
+        state: &State,
+        all: &[T],
+        work: impl Fn(Bench, &T) -> R + Sync,
+    ) -> Vec<R> {
+        match self {
+            Crew::Alone(..) => all
+                .iter()
+                .map(|one| self.with(state, |bench| work(bench, one)))
+                .collect(),
+            Crew::Cores(db, module) => map_on_cores(db, all, 2, |db, one| {
+                Crew::Cores(db, module).with(state, |bench| work(bench, one))
+            }),
+        }
+    }
+
+    fn with<R>(self, state: &State, work: impl FnOnce(Bench) -> R) -> R {
+        let lints = cfg!(debug_assertions) || matches!(state.settings.choice, Choice::Untested(_));
+        match self {
+            Crew::Alone(file, below) => work(Bench {
+                file,
+                draft: state.layer.over(below),
+                lints,
+            }),
+            Crew::Cores(db, module) => work(Bench {
+                file: File::new(db, module),
+                draft: state.layer.over(&Knowledge::new(db, module)),
+                lints,
+            }),
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        crew: Crew<'a>,
+        layer: Layer,
+        goal: Goal,
+        settings: Settings,
+        price: Price,
+    ) -> Search<'a> {
+        let state = State {
+            layer,
+            goal,
+            settings,
+            run: Run::default(),
+            reached: Vec::new(),
+            referee: OnceLock::new(),
+            version: 0,
+        };
+        let mut search = Search {
+            crew,
+            state,
+            price,
+            hosts: BTreeMap::new(),
+            changed: FxHashSet::default(),
+            orphans: FxHashMap::default(),
+            estimates: FxHashMap::default(),
+            room: i64::MAX,
+            is_out_of_room: false,
+            record: Record::default(),
+        };
+        search.look_around();
+        search
+    }
+
+    pub fn run(&mut self, progress: &dyn Fn()) {
+        self.room = most_growth(self.crew.with(&self.state, |bench| {
+            crate::size::tokens(bench.file.parse.text())
+        }))
+        .max(LEAST_ROOM);
+        while self.step() {
+            progress();
+        }
+        // What would pay, but for the budget, is marked in the text. Or the next plan would take it.
+        self.room = i64::MAX;
+        while self.is_out_of_room
+            && let Some(entry) = self.next()
+        {
+            let id = entry.function.id;
+            self.state.layer.spare(id);
+            self.hosts.entry(id).and_modify(|host| host.sites.clear());
+            let (host, _) = self.crew.with(&self.state, |bench| bench.home(id, 0));
+            self.record
+                .left_alone
+                .extend((!self.record.left_alone.contains(&host)).then_some(host));
+        }
+    }
+
+    /// Tells whether it has taken a rewrite.
+    pub fn step(&mut self) -> bool {
+        self.next().map(|entry| self.take(&entry)).is_some()
+    }
+
+    fn next(&mut self) -> Option<Entry> {
+        let reached = self.state.reached.clone();
+        let mut found = self.best(&reached, 0.0);
+        if found.is_none() && self.forget_stale() {
+            found = self.best(&reached, 0.0);
+        }
+        found.or_else(|| self.opener())
+    }
+
+    pub fn finish(mut self) -> (Layer, Record) {
+        self.record.passed_over = self.crew.with(&self.state, |bench| {
+            let could_save =
+                |host: &Host, (site, entries): &(Arc<Site>, Option<Vec<Entry>>)| match entries {
+                    _ if site.idiom.is_some() => false,
+                    Some(entries) => entries.iter().any(|entry| entry.saved > 0.0),
+                    None => first_that_applies(&bench.draft, &host.function, site, &[]).is_some(),
+                };
+            self.hosts
+                .values()
+                .map(|host| {
+                    host.sites
+                        .iter()
+                        .filter(|site| could_save(host, site))
+                        .count()
+                })
+                .sum()
+        });
+        (self.state.layer, self.record)
+    }
+
+    fn look_around(&mut self) {
+        (self.state.reached, self.state.run) =
+            self.crew.with(&self.state, |bench| match &self.state.goal {
+                Goal::Function(id) => (vec![*id], Run::default()),
+                Goal::Workload(workload) => (
+                    bench.draft.reach(&workload.roots(), |_| true),
+                    workload.run(&bench.draft, WORKLOAD_LIMITS, true),
+                ),
+            });
+        self.state.referee = OnceLock::new();
+    }
+
+    /// The rewrite within `hosts` that gains most, if that is above `least` and it passes every test.
+    fn best(&mut self, hosts: &[Global], least: f64) -> Option<Entry> {
+        self.find_sites(hosts);
+        if hosts
+            .iter()
+            .all(|id| self.hosts.get(id).is_none_or(|host| host.sites.is_empty()))
+        {
+            return None;
+        }
+        let size = self.size();
+        self.make_rewrites(hosts, size, least);
+        loop {
+            let mut ranked = self.ranked(hosts, size);
+            ranked.retain(|(_, gain)| *gain > least);
+            let count = ranked.len();
+            ranked.retain(|(index, _)| self.has_room(*index));
+            self.is_out_of_room |= ranked.len() < count;
+            let (first, _) = *ranked.first()?;
+            if self.is_measured(first) {
+                let entry = self.entry(first)?.clone();
+                match self.verify(&entry) {
+                    Ok(more) if more == entry.of_orphans => return Some(entry),
+                    Ok(more) => self.entry_mut(first)?.of_orphans = more,
+                    Err(refusal) => self.refuse(first, refusal),
+                }
+                continue;
+            }
+            let due = ranked
+                .iter()
+                .map(|(index, _)| *index)
+                .filter(|index| !self.is_measured(*index));
+            let due: Vec<Index> = due.take(BATCH).collect();
+            self.measure(&due);
+        }
+    }
+
+    /// A rewrite that does not pay by itself, and opens one that pays for both.
+    fn opener(&mut self) -> Option<Entry> {
+        if self.state.settings.choice != Choice::Worth
+            || self.hosts.values().all(|host| host.sites.is_empty())
+        {
+            return None;
+        }
+        let (reached, size) = (self.state.reached.clone(), self.size());
+        let mut ranked = self.ranked(&reached, size);
+        ranked.retain(|(index, _)| {
+            self.entry(*index).is_some_and(|entry| {
+                // A step that is far from paying is no better for what follows it.
+                let tripled = Entry {
+                    saved: 3.0 * entry.saved,
+                    ..entry.clone()
+                };
+                entry.measure.is_some() && entry.saved > 0.0 && self.gain(&tripled, size) > 0.0
+            }) && self.has_room(*index)
+        });
+        let share = |index: Index| self.entry(index).map_or(0.0, |entry| entry.saved);
+        ranked.sort_by(|a, b| share(b.0).total_cmp(&share(a.0)));
+        let mut seen = FxHashSet::default();
+        ranked.retain(|((id, site, _), _)| seen.insert((*id, *site)));
+        for (index, _) in ranked.into_iter().take(OPENERS) {
+            if !self.is_measured(index) {
+                self.measure(&[index]);
+            }
+            let Some(entry) = self.entry(index).filter(|entry| entry.saved > 0.0).cloned() else {
+                continue;
+            };
+            let Some(after) = entry.measure.as_ref().map(|measure| measure.after.clone()) else {
+                continue;
+            };
+            let opened: Vec<Global> = after
+                .touched()
+                .filter(|id| after.differs(&self.state.layer, *id))
+                .collect();
+            let mut further = Search::new(
+                self.crew,
+                after,
+                self.state.goal.clone(),
+                self.state.settings,
+                self.price,
+            );
+            further.room = self.room.saturating_sub(entry.growth);
+            let opened: Vec<Global> = further
+                .state
+                .reached
+                .iter()
+                .copied()
+                .filter(|id| opened.contains(id))
+                .collect();
+            if further.best(&opened, -self.gain(&entry, size)).is_some()
+                && self.verify(&entry) == Ok(entry.of_orphans)
+            {
+                return Some(entry);
+            }
+        }
+        None
+    }
+
+    fn take(&mut self, entry: &Entry) {
+        let Some(Measure { after, saving, .. }) = entry.measure.clone() else {
+            return;
+        };
+        let (host, _) = self
+            .crew
+            .with(&self.state, |bench| bench.home(entry.function.id, 0));
+        self.record.steps.push(Step {
+            host,
+            site: Site::clone(&entry.site),
+            rewrite: Rewrite::clone(&entry.rewrite),
+            saving,
+            is_of_workload: matches!(self.state.goal, Goal::Workload(_))
+                && !self.state.run.is_cut_short(),
+        });
+        let before = std::mem::replace(&mut self.state.layer, after);
+        let differs = |id: &Global| before.differs(&self.state.layer, *id);
+        let changed: Vec<Global> = before
+            .touched()
+            .chain(self.state.layer.touched())
+            .filter(differs)
+            .collect();
+        self.hosts.retain(|id, host| {
+            let rewrites = host
+                .sites
+                .iter()
+                .filter_map(|(_, entries)| entries.as_ref())
+                .flatten();
+            let mut used = rewrites.flat_map(|entry| {
+                entry
+                    .rewrite
+                    .unfolded
+                    .iter()
+                    .copied()
+                    .chain(entry.rewrite.bodies().flat_map(Expr::callees))
+            });
+            let is_reshaped =
+                |callee: &Global| changed.contains(callee) && self.state.layer.is_reshaped(*callee);
+            !changed.contains(id)
+                && !host.function.body.callees().iter().any(is_reshaped)
+                && !used.any(|id| changed.contains(&id))
+        });
+        self.orphans.retain(|id, _| !changed.contains(id));
+        self.changed.extend(changed);
+        self.state.version += 1;
+        self.room = self.room.saturating_sub(entry.growth + entry.of_orphans);
+        self.price = self.price.under_way();
+        if matches!(self.state.goal, Goal::Workload(_)) {
+            self.look_around();
+        }
+    }
+
+    /// Forgets the sites that may have changed with a distant callee. Tells whether there were any.
+    fn forget_stale(&mut self) -> bool {
+        let changed = std::mem::take(&mut self.changed);
+        if changed.is_empty() {
+            return false;
+        }
+        let is_stale = |draft: Draft, id: Global| {
+            draft
+                .reach(&[id], |_| true)
+                .iter()
+                .any(|callee| changed.contains(callee))
+        };
+        self.crew.with(&self.state, |bench| {
+            self.hosts.retain(|id, _| !is_stale(bench.draft, *id))
+        });
+        true
+    }
+
+    fn find_sites(&mut self, hosts: &[Global]) {
+        let due: Vec<Global> = hosts
+            .iter()
+            .copied()
+            .filter(|id| !self.hosts.contains_key(id))
+            .collect();
+        let found = self.crew.map(&self.state, &due, |bench, id| {
+            let function = bench.draft.function(*id)?;
+            let mut sites = all_sites(&bench.draft, &function);
+            let is_allowed = |site: &Site| {
+                bench.file.allows(
+                    bench.home(*id, site.equation).1,
+                    crate::warnings::NOT_TREELESS,
+                )
+            };
+            sites.retain(|site| !is_allowed(site) && !bench.draft.layer.spared.contains(id));
+            Some((
+                *id,
+                Host {
+                    function,
+                    sites: sites
+                        .into_iter()
+                        .map(|site| (Arc::new(site), None))
+                        .collect(),
+                },
+            ))
+        });
+        self.hosts.extend(found.into_iter().flatten());
+    }
+
+    /// For each site that builds enough to pay for the least of edits.
+    fn make_rewrites(&mut self, hosts: &[Global], size: usize, least: f64) {
+        let (state, mut due) = (&self.state, Vec::new());
+        for (id, host) in hosts.iter().filter_map(|id| self.hosts.get_key_value(id)) {
+            for (index, (site, _)) in host
+                .sites
+                .iter()
+                .enumerate()
+                .filter(|(_, (_, entries))| entries.is_none())
+            {
+                let saved = state.bound(*id, site, None);
+                if self
+                    .price
+                    .gain((saved, state.total()), (least_growth(site), size))
+                    > least
+                {
+                    due.push((index, Arc::clone(&host.function), Arc::clone(site)));
+                }
+            }
+        }
+        let made = self.crew.map(state, &due, |bench, (_, function, site)| {
+            state.entries(bench, function, site)
+        });
+        for ((index, function, _), (mut entries, bugs)) in std::iter::zip(due, made) {
+            for entry in entries.iter_mut().filter(|_| !self.estimates.is_empty()) {
+                let known = self
+                    .estimates
+                    .get(&(function.id, entry.rewrite.fingerprint()));
+                entry.saved = known.map_or(entry.saved, |saved| saved.min(entry.saved));
+            }
+            self.record.bugs.extend(bugs);
+            let site = self
+                .hosts
+                .get_mut(&function.id)
+                .and_then(|host| host.sites.get_mut(index));
+            site.into_iter()
+                .for_each(|(_, own)| *own = Some(entries.clone()));
+        }
+    }
+
+    fn measure(&mut self, due: &[Index]) {
+        let (state, entries): (_, Vec<Entry>) = (
+            &self.state,
+            due.iter()
+                .filter_map(|index| self.entry(*index).cloned())
+                .collect(),
+        );
+        let measured = self
+            .crew
+            .map(state, &entries, |bench, entry| state.measured(bench, entry));
+        for (index, measured) in std::iter::zip(due, measured) {
+            if let Some(entry) = self
+                .entry(*index)
+                .filter(|_| matches!(self.state.goal, Goal::Workload(_)))
+            {
+                let saved = measured.as_ref().map_or(0.0, |new| new.saved);
+                self.estimates
+                    .insert((index.0, entry.rewrite.fingerprint()), saved);
+            }
+            match measured {
+                Ok(new) => self
+                    .entry_mut(*index)
+                    .into_iter()
+                    .for_each(|entry| *entry = new.clone()),
+                Err(refusal) => self.refuse(*index, refusal),
+            }
+        }
+    }
+
+    /// The tests that only a rewrite which is about to be taken gets. It gives the further growth that
+    /// comes of it, in the functions that the workload would no longer reach.
+    fn verify(&mut self, entry: &Entry) -> Result<i64, Refusal> {
+        let (state, orphans) = (&self.state, &mut self.orphans);
+        let Some(Measure { after, .. }) = &entry.measure else {
+            return Ok(0);
+        };
+        self.crew.with(state, |bench| {
+            let new = after.over(bench.draft.below);
+            bench.check_warnings(after)?;
+            let Goal::Workload(workload) = &state.goal else {
+                let referee = state.referee.get();
+                return referee
+                    .map_or(Ok(()), |referee| {
+                        referee.test(&bench.draft, &new, &entry.rewrite)
+                    })
+                    .map(|()| 0)
+                    .map_err(Refusal::Objection);
+            };
+            // An added function may be gone afterwards, and is then tested through the one that it was made for.
+            let tested = if new.function(entry.function.id).is_some() {
+                entry.function.id
+            } else {
+                bench.home(entry.function.id, 0).0
+            };
+            if let Some(function) = bench
+                .draft
+                .function(tested)
+                .filter(|_| !bench.is_expression(tested))
+            {
+                let referee = Referee::new(&bench.draft, &function);
+                referee
+                    .weigh(&new, &entry.rewrite)
+                    .and_then(|_| referee.test(&bench.draft, &new, &entry.rewrite))
+                    .map_err(Refusal::Objection)?;
+            }
+            let reached = new.reach(&workload.roots(), |_| true);
+            let orphaned = state
+                .reached
+                .iter()
+                .filter(|id| id.is_declared() && !reached.contains(id));
+            Ok(orphaned
+                .map(|id| {
+                    *orphans
+                        .entry(*id)
+                        .or_insert_with(|| growth_alone(bench, *id, state.settings))
+                })
+                .sum())
+        })
+    }
+
+    fn refuse(&mut self, index: Index, refusal: Refusal) {
+        let Some(entry) = self.entry_mut(index) else {
+            return;
+        };
+        (entry.saved, entry.measure) = (0.0, None);
+        let method = entry
+            .rewrite
+            .methods
+            .first()
+            .copied()
+            .filter(|_| refusal.is_bug());
+        self.record
+            .bugs
+            .extend(method.map(|method| (index.0, method, refusal)));
+    }
+
+    /// By what each gains or may gain, most first.
+    fn ranked(&self, hosts: &[Global], size: usize) -> Vec<(Index, f64)> {
+        let mut all = Vec::new();
+        for (id, host) in hosts.iter().filter_map(|id| self.hosts.get_key_value(id)) {
+            for (site, entries) in host
+                .sites
+                .iter()
+                .enumerate()
+                .filter_map(|(index, (_, entries))| Some((index, entries.as_ref()?)))
+            {
+                all.extend(
+                    entries
+                        .iter()
+                        .enumerate()
+                        .map(|(index, entry)| ((*id, site, index), self.gain(entry, size))),
+                );
+            }
+        }
+        all.sort_by(|a, b| b.1.total_cmp(&a.1));
+        all
+    }
+
+    fn gain(&self, entry: &Entry, size: usize) -> f64 {
+        let total = match (&self.state.goal, &entry.measure) {
+            (Goal::Function(_), Some(measure)) => measure.total,
+            (Goal::Function(_), None) if entry.saved > 0.0 => return f64::INFINITY,
+            _ => self.state.total(),
+        };
+        self.price.gain(
+            (entry.saved, total),
+            (entry.growth + entry.of_orphans, size),
+        )
+    }
+
+    fn size(&self) -> usize {
+        self.crew.with(&self.state, |bench| {
+            self.state
+                .reached
+                .iter()
+                .filter_map(|id| bench.draft.function(*id))
+                .map(|function| size(&function))
+                .sum()
+        })
+    }
+
+    fn has_room(&self, index: Index) -> bool {
+        self.entry(index)
+            .is_some_and(|entry| entry.growth + entry.of_orphans <= self.room)
+    }
+
+    fn is_measured(&self, index: Index) -> bool {
+        self.entry(index)
+            .and_then(|entry| entry.measure.as_ref())
+            .is_some_and(|measure| measure.version == self.state.version)
+    }
+
+    fn entry(&self, (id, site, index): Index) -> Option<&Entry> {
+        self.hosts.get(&id)?.sites.get(site)?.1.as_ref()?.get(index)
+    }
+
+    fn entry_mut(&mut self, (id, site, index): Index) -> Option<&mut Entry> {
+        self.hosts
+            .get_mut(&id)?
+            .sites
+            .get_mut(site)?
+            .1
+            .as_mut()?
+            .get_mut(index)
+    }
+}
