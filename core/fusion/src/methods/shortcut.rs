@@ -39,7 +39,7 @@ pub(super) fn fuse(workspace: &mut Workspace, term: &Expr) -> Result<Expr, Decli
         let fused = Conversion {
             fold,
             table: Vec::new(),
-            folded: FxHashSet::default(),
+            folded: FxHashSet::default(), needed: FxHashSet::default(),
         }
         .call(workspace, call, pair);
         let looks_inside = |parameter: &Parameter| {
@@ -166,6 +166,8 @@ struct Conversion {
     fold: Fold,
     table: Vec<(Global, Global)>,
     folded: FxHashSet<Var>,
+    /// The `let`s whose structure is needed. It is needed too once fewer are folded, so none is tried twice.
+    needed: FxHashSet<Var>,
 }
 
 impl Conversion {
@@ -219,25 +221,24 @@ impl Conversion {
                 }
                 Ok(self.fold.operation(workspace, constants, term))
             }
-            Kind::Let(var, value, body) => {
+            Kind::Let(var, value, body) if self.needed.contains(var) => {
+let body = self.convert(workspace, std::mem::take(body), constants)?;
+Ok(Expr::bind(*var, self.unchanged(std::mem::take(value))?, body))
+}
+Kind::Let(var, value, body) => {
                 self.folded.insert(*var);
-                let (is_folded, body) = match self.convert(workspace, Expr::clone(body), constants)
-                {
-                    Err(needed) if needed == *var => {
-                        self.folded.remove(var);
-                        (
-                            false,
-                            self.convert(workspace, std::mem::take(body), constants)?,
-                        )
-                    }
-                    body => (true, body?),
-                };
-                Ok(Expr::bind(
-                    *var,
-                    self.part(workspace, std::mem::take(value), is_folded, constants)?,
-                    body,
-                ))
-            }
+match self.convert(workspace, Expr::clone(body), constants) {
+Err(needed) if needed == *var => {
+self.folded.remove(var);
+self.needed.insert(*var);
+self.convert(workspace, term, constants)
+}
+body => {
+let body = body?;
+Ok(Expr::bind(*var, self.convert(workspace, std::mem::take(value), constants)?, body))
+}
+}
+}
             Kind::Case(..) | Kind::LetRec(..) | Kind::Split(..) => {
                 for (index, child) in term.children_mut().enumerate() {
                     *child = self.part(workspace, std::mem::take(child), index > 0, constants)?;

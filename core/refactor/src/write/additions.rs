@@ -1,9 +1,10 @@
 //! Writes the added functions: above the `dec` and the comment of the function that they were made
 //! for. One that calls that function back has only its `dec` in between, and its equations below.
+//! One that is called further up has its `dec` there.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::groups;
 use treeless_ir::{Global, Program, Symbol};
 use treeless_semantics::Unit;
@@ -30,6 +31,7 @@ impl Writer<'_> {
             let unit = file.outline.unit(added.host.name).ok_or(added.host.name)?;
             blocks.entry(block(unit, added.item)).or_default().push(*id);
         }
+        let first_calls = self.first_calls(&blocks);
         for (block, mut ids) in blocks {
             ids.sort_by_key(|id| id.role);
             let mut below = FxHashSet::default();
@@ -39,7 +41,8 @@ impl Writer<'_> {
                     .iter()
                     .flat_map(|id| self.bench.draft.callees(*id))
                     .any(|id| below.contains(&id));
-                let above = (!calls_below)
+                let earlier = group.members.iter().filter_map(|id| first_calls.get(id).copied()).min().filter(|top| *top < block.top);
+let above = (!calls_below && earlier.is_none())
                     .then(|| self.group(&group.members, block.top).ok())
                     .flatten();
                 if let Some([decs, equations]) = above {
@@ -52,7 +55,7 @@ impl Writer<'_> {
                 }
                 let [decs, equations] = self.group(&group.members, block.last)?;
                 self.insertions
-                    .push((above_comments(file.parse, block.first), 2, decs));
+                    .push((above_comments(file.parse, earlier.unwrap_or(block.first)), if earlier.is_some() { 0 } else { 2 }, decs));
                 self.insertions.push((
                     self.end_of_line(block.last),
                     0,
@@ -62,6 +65,26 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// For each function, the top of the first block whose new code calls it.
+    fn first_calls(&self, added: &BTreeMap<Block, Vec<Global>>) -> FxHashMap<Global, u32> {
+        let (bench, mut first) = (self.bench, FxHashMap::<Global, u32>::default());
+        let mut note = |callees: Vec<Global>, top: u32| {
+            for id in callees {
+                first.entry(id).and_modify(|old| *old = top.min(*old)).or_insert(top);
+            }
+        };
+        for (block, ids) in added {
+            ids.iter().for_each(|id| note(bench.draft.callees(*id), block.top));
+        }
+        for id in bench.draft.layer.changed.keys() {
+            let Some((unit, function)) = bench.file.outline.unit(id.name).zip(bench.draft.function(*id)) else { continue };
+            for (index, equation) in function.equations.iter().enumerate() {
+                note(equation.body.callees(), block(unit, bench.home(*id, index).1).top);
+            }
+        }
+        first
     }
 
     /// The `dec`s of a recursive group, and its equations, as they are written in the scope of `item`.
