@@ -154,7 +154,10 @@ fn wishes(words: &[Word], host: Global) -> Vec<String> {
         .take(2)
         .map(|producer| format!("{consumer}_{producer}"))
         .collect();
-    let in_host = user_word(host).filter(|own| *own != consumer).map(named);
+    // A name such as `f` says less than that of a producer.
+    let in_host = user_word(host)
+        .filter(|own| *own != consumer && own.len() > 2)
+        .map(named);
     if subjects.is_empty() && !manners.is_empty() {
         wishes.push(format!("{consumer}{manner}"));
     }

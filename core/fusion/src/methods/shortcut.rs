@@ -39,7 +39,8 @@ pub(super) fn fuse(workspace: &mut Workspace, term: &Expr) -> Result<Expr, Decli
         let fused = Conversion {
             fold,
             table: Vec::new(),
-            folded: FxHashSet::default(), needed: FxHashSet::default(),
+            folded: FxHashSet::default(),
+            needed: FxHashSet::default(),
         }
         .call(workspace, call, pair);
         let looks_inside = |parameter: &Parameter| {
@@ -222,23 +223,31 @@ impl Conversion {
                 Ok(self.fold.operation(workspace, constants, term))
             }
             Kind::Let(var, value, body) if self.needed.contains(var) => {
-let body = self.convert(workspace, std::mem::take(body), constants)?;
-Ok(Expr::bind(*var, self.unchanged(std::mem::take(value))?, body))
-}
-Kind::Let(var, value, body) => {
+                let body = self.convert(workspace, std::mem::take(body), constants)?;
+                Ok(Expr::bind(
+                    *var,
+                    self.unchanged(std::mem::take(value))?,
+                    body,
+                ))
+            }
+            Kind::Let(var, value, body) => {
                 self.folded.insert(*var);
-match self.convert(workspace, Expr::clone(body), constants) {
-Err(needed) if needed == *var => {
-self.folded.remove(var);
-self.needed.insert(*var);
-self.convert(workspace, term, constants)
-}
-body => {
-let body = body?;
-Ok(Expr::bind(*var, self.convert(workspace, std::mem::take(value), constants)?, body))
-}
-}
-}
+                match self.convert(workspace, Expr::clone(body), constants) {
+                    Err(needed) if needed == *var => {
+                        self.folded.remove(var);
+                        self.needed.insert(*var);
+                        self.convert(workspace, term, constants)
+                    }
+                    body => {
+                        let body = body?;
+                        Ok(Expr::bind(
+                            *var,
+                            self.convert(workspace, std::mem::take(value), constants)?,
+                            body,
+                        ))
+                    }
+                }
+            }
             Kind::Case(..) | Kind::LetRec(..) | Kind::Split(..) => {
                 for (index, child) in term.children_mut().enumerate() {
                     *child = self.part(workspace, std::mem::take(child), index > 0, constants)?;

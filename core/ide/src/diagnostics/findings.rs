@@ -156,7 +156,10 @@ fn of_loop(found: Loop) -> Finding {
 }
 
 fn of_pipeline(judge: Judge, function: &Function, site: &Site) -> Option<Finding> {
-    if site.idiom == Some(Idiom::KnownFunction) && !site.links.iter().any(builds_for_each_call) {
+    if site
+        .idiom
+        .is_some_and(|idiom| !is_worth_a_hint(site, idiom))
+    {
         return None;
     }
     let method = first_that_applies(
@@ -175,6 +178,18 @@ fn of_pipeline(judge: Judge, function: &Function, site: &Site) -> Option<Finding
     };
     (finding.site, finding.can_fuse) = (site.term.origin, method.is_some());
     Some(finding)
+}
+
+/// A constant such as `sum [1, 2]`, and a piece of text such as `"(" <> rest`, are best left as they read.
+fn is_worth_a_hint(site: &Site, idiom: Idiom) -> bool {
+    let is_append = |link: &Link| link.consumer.function.is_some_and(|id| id.name == "<>");
+    match idiom {
+        Idiom::KnownFunction => site.links.iter().any(builds_for_each_call),
+        Idiom::WrittenOut | Idiom::CallPattern => {
+            !site.term.free_variables().is_empty() && !site.links.iter().any(is_append)
+        }
+        Idiom::Tuple | Idiom::Closure => true,
+    }
 }
 
 /// Whether a function argument costs more than its one closure. `map (+ 1) xs` is as good as it gets.

@@ -133,7 +133,7 @@ fn a_mark_names_its_term() {
     assert_eq!(
         marks,
         [
-            ("⊖ rev kept", "rev xs"),
+            ("⊖ rev", "rev xs"),
             ("⊕ (..)", "1..n"),
             ("⊕ map", "map abs (1..n)")
         ]

@@ -5,16 +5,14 @@ use treeless_ide::Method;
 
 use crate::fixture::Fixture;
 
-const PRELUDE: &str = "uses lists, range;
+const PRELUDE: &str = "uses lists, range, trees;
 dec double : list num -> list num;
 --- double [] <= [];
 --- double(x :: xs) <= (2 * x) :: double xs;
-data tree alpha == Leaf alpha ++ Fork(tree alpha # tree alpha);
-dec leaves : tree alpha -> list alpha;
---- leaves(Leaf x) <= [x];
---- leaves(Fork(l, r)) <= leaves l <> leaves r;
 ";
 
+const TREES: &str = "data tree alpha == Leaf alpha ++ Fork(tree alpha # tree alpha);
+dec leaves : tree alpha -> list alpha; leaves(Leaf x) <= [x]; leaves(Fork(l, r)) <= leaves l <> leaves r;";
 const SHELF: &str = "abstype bag; dec fill : num -> bag; dec spill : bag -> list num; dec scaled : list num -> list num;
 private; type bag == list num; fill n <= [n, n]; spill b <= b; scaled xs <= list (* 3) xs;";
 const TOOLS: &str =
@@ -22,7 +20,12 @@ const TOOLS: &str =
 triple [] <= []; triple(x :: xs) <= thrice x :: triple xs;";
 
 fn check(method: Option<Method>, before: &str, question: &str, after: Expect) {
-    let open = |text: &str| Fixture::new(text).with("shelf", SHELF).with("tools", TOOLS);
+    let open = |text: &str| {
+        Fixture::new(text)
+            .with("shelf", SHELF)
+            .with("tools", TOOLS)
+            .with("trees", TREES)
+    };
     let text = format!("{PRELUDE}{before}\n");
     let fused = open(&text).fused(method);
     after.assert_eq(fused.strip_prefix(PRELUDE).unwrap());
@@ -56,7 +59,7 @@ snapshots! {
     both_sides_of_a_zip_are_fused: DEFOREST, "dec f : list num # list num -> num;\n--- f(xs, ys) <= sum(map (*) (map (+ 1) xs || double ys));", "f([1, 2], [3])", expect![[r#"
         dec f : list num # list num -> num;
         --- f(x :: xs, y :: ys) <= (x + 1) * (2 * y) + f(xs, ys);
-        --- f(xs, ys) <= 0;
+        --- f(_, _) <= 0;
     "#]];
     a_point_free_definition_gets_its_argument: DEFOREST, "dec f : list num -> num;\n--- f <= sum o map (* 3) o filter (> 10);", "f [1, 20]", expect![[r#"
         dec f : list num -> num;
@@ -74,18 +77,19 @@ snapshots! {
         --- f(x :: xs) <= let y == sqrt x in (y * y) :: f xs;
     "#]];
     nested_ranges_become_two_loops: DEFOREST, "dec f : num -> num;\n--- f n <= sum(concat(map (lambda i => map (i *) (1..i)) (1..n)));", "f 4", expect![[r#"
-        dec sum_concat_range : num # num -> num;
-        dec sum_append_range : num # num # num # num -> num;
-        --- sum_concat_range(i, n) <= if i > n then 0 else sum_append_range(i, 1, i + 1, n);
-        --- sum_append_range(i, j, k, n) <=
-                if j > i then sum_concat_range(k, n) else i * j + sum_append_range(i, j + 1, k, n);
+        ! sum(concat(map (lambda i => map (i *) (1..i)) (1..n)))
+        dec sum_concat : num # num -> num;
+        dec sum_append : num # num # num # num -> num;
+        --- sum_concat(i, n) <= if i > n then 0 else sum_append(i, 1, i + 1, n);
+        --- sum_append(i, j, k, n) <=
+                if j > i then sum_concat(k, n) else i * j + sum_append(i, j + 1, k, n);
 
         dec f : num -> num;
-        --- f n <= sum_concat_range(1, n);
+        --- f n <= sum_concat(1, n);
     "#]];
     an_endless_producer_stays_lazy: DEFOREST, "dec f : num # num -> list num;\n--- f(n, start) <= front(n, from start);", "f(2, 5)", expect![[r#"
         dec f : num # num -> list num;
-        --- f(0, start) <= [];
+        --- f(0, _) <= [];
         --- f(n + 1, start) <= start :: f(n, start + 1);
     "#]];
     a_local_worker_is_lifted: DEFOREST, "dec f : list num -> num;\n--- f xs <= go(double xs) whererec go == (lambda [] => 0 | y :: ys => y - go ys);", "f [1, 2]", expect![[r#"
@@ -96,7 +100,7 @@ snapshots! {
     a_law_gets_past_an_unsafe_producer: DEFOREST, "!law length(xs <> ys) <= length xs + length ys;\ndec f : tree alpha -> num;\n--- f t <= length(leaves t);", "f(Fork(Leaf 1, Leaf 2))", expect![[r#"
         !law length(xs <> ys) <= length xs + length ys;
         dec f : tree alpha -> num;
-        --- f(Leaf x) <= 1;
+        --- f(Leaf _) <= 1;
         --- f(Fork(l, r)) <= f l + f r;
     "#]];
     an_unsafe_producer_stops_deforestation: DEFOREST, "dec f : tree alpha -> num;\n--- f t <= length(leaves t);", "f(Leaf 1)", expect![[r#"
@@ -104,21 +108,22 @@ snapshots! {
         --- f t <= length(leaves t);
     "#]];
     comments_and_other_text_stay: None, "! Above.\ndec f : list num # num -> num;\n--- f(xs, sum_double) <= 1 +  sum( ! inside\n    double(xs ! own\n    <> xs)) * sum_double; ! after", "f([1], 2)", expect![[r#"
-        dec sum_double2 : list num -> num;
-        --- sum_double2 [] <= 0;
-        --- sum_double2(x :: xs) <= 2 * x + sum_double2 xs;
+        dec sum_double_rest : list num -> num;
+        --- sum_double_rest [] <= 0;
+        --- sum_double_rest(x :: xs) <= 2 * x + sum_double_rest xs;
 
-        dec sum_double_append : list num # list num -> num;
-        --- sum_double_append([], ys) <= sum_double2 ys;
-        --- sum_double_append(x :: xs, ys) <= 2 * x + sum_double_append(xs, ys);
+        dec sum_append : list num # list num -> num;
+        --- sum_append([], ys) <= sum_double_rest ys;
+        --- sum_append(x :: xs, ys) <= 2 * x + sum_append(xs, ys);
 
         ! Above.
         dec f : list num # num -> num;
         --- f(xs, sum_double) <= 1 +  ! inside
-                                      ! own
-                                      sum_double_append(xs, xs) * sum_double; ! after
+                ! own
+                sum_append(xs, xs) * sum_double; ! after
     "#]];
     work_stays_outside_the_lambda: None, "dec f : num # list num -> num;\n--- f(n, xs) <= sum(map (let rate == sqrt n in lambda x => x * rate) xs);", "f(4, [1])", expect![[r#"
+        ! sum(map (let rate == sqrt n in lambda x => x * rate) xs)
         dec sum_map : num # list num -> num;
         --- sum_map(_, []) <= 0;
         --- sum_map(y, x :: xs) <= x * y + sum_map(y, xs);
@@ -131,6 +136,7 @@ snapshots! {
         --- f xs <= sum ys / length ys where ys == double xs;
     "#]];
     one_new_function_serves_two_places: None, "dec f, g : list num -> num;\n--- f xs <= 1 + sum(double xs);\n--- g xs <= 2 + sum(double xs);", "f [1] + g [1]", expect![[r#"
+        ! sum(double xs)
         dec sum_double : list num -> num;
         --- sum_double [] <= 0;
         --- sum_double(x :: xs) <= 2 * x + sum_double xs;
@@ -156,13 +162,13 @@ snapshots! {
         --- g(x :: xs) <= id x :: length xs :: g xs;
         dec length : num;
         --- length <= 0;
-        dec length2 : list alpha -> num;
-        --- length2 [] <= 0;
-        --- length2(_ :: xs) <= length2 xs + 1;
+        dec length_fused : list alpha -> num;
+        --- length_fused [] <= 0;
+        --- length_fused(_ :: xs) <= length_fused xs + 1;
 
         dec f : list num -> num;
         --- f [] <= 0;
-        --- f(x :: xs) <= x + (length2 xs + f xs);
+        --- f(x :: xs) <= x + (length_fused xs + f xs);
     "#]];
     promotion_fuses_one_function_twice: Some(Method::Promote), "dec f : list num -> list num;\n--- f xs <= double(double xs);", "f [1]", expect![[r#"
         dec f : list num -> list num;
@@ -170,6 +176,7 @@ snapshots! {
         --- f(x :: xs) <= (2 * (2 * x)) :: f xs;
     "#]];
     a_shortcut_folds_the_accumulator: Some(Method::Shortcut), "dec f : list num -> num;\n--- f xs <= sum(reverse xs);", "f [0.1, 0.2, 0.3] - 0.6", expect![[r#"
+        ! sum(reverse xs)
         dec sum_reverse_onto : list num # num -> num;
         --- sum_reverse_onto([], acc) <= acc;
         --- sum_reverse_onto(x :: xs, acc) <= sum_reverse_onto(xs, x + acc);
@@ -179,16 +186,17 @@ snapshots! {
     "#]];
     the_skeleton_law_fuses_a_zip: Some(Method::Skeleton), "dec f : list num # list num -> num;\n--- f(xs, ys) <= length(xs || ys);", "f([1], [2, 3])", expect![[r#"
         dec f : list num # list num -> num;
-        --- f(x :: xs, y :: ys) <= f(xs, ys) + 1;
-        --- f(xs, ys) <= 0;
+        --- f(_ :: xs, _ :: ys) <= f(xs, ys) + 1;
+        --- f(_, _) <= 0;
     "#]];
     a_producer_under_an_append_gets_an_accumulator: None, "dec f : tree num -> num;\n--- f t <= sum(leaves t);", "f(Fork(Fork(Leaf 0.1, Leaf 0.2), Leaf 0.3)) - 0.6", expect![[r#"
-        dec sum_leaves_onto : tree num # num -> num;
-        --- sum_leaves_onto(Leaf x, acc) <= x + acc;
-        --- sum_leaves_onto(Fork(l, r), acc) <= sum_leaves_onto(l, sum_leaves_onto(r, acc));
+        ! sum(leaves t)
+        dec sum_leaves : tree num # num -> num;
+        --- sum_leaves(Leaf x, acc) <= x + acc;
+        --- sum_leaves(Fork(l, r), acc) <= sum_leaves(l, sum_leaves(r, acc));
 
         dec f : tree num -> num;
-        --- f t <= sum_leaves_onto(t, 0);
+        --- f t <= sum_leaves(t, 0);
     "#]];
     a_selector_meets_its_pair: None, "uses products;\ndec f : list num -> num;\n--- f xs <= sum(map snd (from 0 || xs));", "f [1, 2]", expect![[r#"
         uses products;
@@ -204,6 +212,7 @@ snapshots! {
         --- f(x :: xs) <= g x + f xs;
     "#]];
     parameters_that_start_and_stay_equal_become_one: None, "dec f : num -> num;\n--- f n <= last(scan(0, (+)) (1..n));", "f 3", expect![[r#"
+        ! last(scan(0, (+)) (1..n))
         dec last_of_range : num # num # num -> num;
         --- last_of_range(i, n, acc) <= if i > n then acc else last_of_range(i + 1, n, acc + i);
 
@@ -211,11 +220,11 @@ snapshots! {
         --- f n <= last_of_range(1, n, 0);
     "#]];
     methods_follow_one_another: None, "dec f : num -> num;\n--- f n <= sum(double(reverse(double(1..n))));", "f 3", expect![[r#"
-        dec sum_double_range : num # num # num -> num;
-        --- sum_double_range(i, n, acc) <=
-                if i > n then acc else sum_double_range(i + 1, n, 2 * (2 * i) + acc);
+        ! sum(double(reverse(double(1..n))))
+        dec sum_double : num # num # num -> num;
+        --- sum_double(i, n, acc) <= if i > n then acc else sum_double(i + 1, n, 2 * (2 * i) + acc);
 
         dec f : num -> num;
-        --- f n <= sum_double_range(1, n, 0);
+        --- f n <= sum_double(1, n, 0);
     "#]];
 }

@@ -41,8 +41,13 @@ impl Writer<'_> {
                     .iter()
                     .flat_map(|id| self.bench.draft.callees(*id))
                     .any(|id| below.contains(&id));
-                let earlier = group.members.iter().filter_map(|id| first_calls.get(id).copied()).min().filter(|top| *top < block.top);
-let above = (!calls_below && earlier.is_none())
+                let earlier = group
+                    .members
+                    .iter()
+                    .filter_map(|id| first_calls.get(id).copied())
+                    .min()
+                    .filter(|top| *top < block.top);
+                let above = (!calls_below && earlier.is_none())
                     .then(|| self.group(&group.members, block.top).ok())
                     .flatten();
                 if let Some([decs, equations]) = above {
@@ -54,8 +59,11 @@ let above = (!calls_below && earlier.is_none())
                     continue;
                 }
                 let [decs, equations] = self.group(&group.members, block.last)?;
-                self.insertions
-                    .push((above_comments(file.parse, earlier.unwrap_or(block.first)), if earlier.is_some() { 0 } else { 2 }, decs));
+                self.insertions.push((
+                    above_comments(file.parse, earlier.unwrap_or(block.first)),
+                    if earlier.is_some() { 0 } else { 2 },
+                    decs,
+                ));
                 self.insertions.push((
                     self.end_of_line(block.last),
                     0,
@@ -72,16 +80,30 @@ let above = (!calls_below && earlier.is_none())
         let (bench, mut first) = (self.bench, FxHashMap::<Global, u32>::default());
         let mut note = |callees: Vec<Global>, top: u32| {
             for id in callees {
-                first.entry(id).and_modify(|old| *old = top.min(*old)).or_insert(top);
+                first
+                    .entry(id)
+                    .and_modify(|old| *old = top.min(*old))
+                    .or_insert(top);
             }
         };
         for (block, ids) in added {
-            ids.iter().for_each(|id| note(bench.draft.callees(*id), block.top));
+            ids.iter()
+                .for_each(|id| note(bench.draft.callees(*id), block.top));
         }
         for id in bench.draft.layer.changed.keys() {
-            let Some((unit, function)) = bench.file.outline.unit(id.name).zip(bench.draft.function(*id)) else { continue };
+            let Some((unit, function)) = bench
+                .file
+                .outline
+                .unit(id.name)
+                .zip(bench.draft.function(*id))
+            else {
+                continue;
+            };
             for (index, equation) in function.equations.iter().enumerate() {
-                note(equation.body.callees(), block(unit, bench.home(*id, index).1).top);
+                note(
+                    equation.body.callees(),
+                    block(unit, bench.home(*id, index).1).top,
+                );
             }
         }
         first
