@@ -246,7 +246,7 @@ fn fusing_keeps_the_value_and_saves_the_cells() {
         .filter_map(|line| line.split_once(" steps, ")?.1.split(' ').next())
         .collect();
     assert_eq!(cells, ["200", "0", "200"]);
-    assert!(output.stdout.contains("--- energy n <="));
+    assert!(output.stdout.contains("dec energy :") && !output.stdout.contains("dec square"));
     assert_eq!(
         on_sums(":fuse square").success(),
         "Nothing in `square` is worth fusing.\n"

@@ -17,7 +17,7 @@ use treeless_semantics::{Database, Loader, Stop};
 use treeless_syntax::{TextRange, TextSize};
 
 use super::Passage;
-use super::draft::{Draft, text_of};
+use super::draft::{Draft, arranged, text_of};
 use super::run::{describe, evaluate, why_faulty, with_machine};
 use crate::{Completion, Diagnostic, Extent, Fused, Options};
 
@@ -135,7 +135,7 @@ impl Session {
         Ok(ty.unwrap_or_default())
     }
 
-    /// Replaces a function by its fused form, and gives only the new definitions as the text.
+    /// Replaces a function by its fused form, and gives the new and changed functions as the text.
     /// `None` if the session has no such function.
     pub fn fuse(&mut self, name: &str) -> Option<Result<Fused, Vec<Remark>>> {
         let (passages, id) = (self.passages.clone(), self.id);
@@ -148,7 +148,7 @@ impl Session {
         let is_loaded = passages.get(unit.extent().0 as usize)?.is_loaded;
         let extent = Extent::Around(offset);
         let fused = crate::fuse_all(&self.db, id, extent, Options::default(), &|_, _| {});
-        let (mut all, mut text) = (Vec::new(), String::new());
+        let (mut all, mut changed) = (Vec::new(), Vec::new());
         for new in Passage::split(&fused.text, id, TextSize::new(0)) {
             match passages
                 .iter()
@@ -156,11 +156,23 @@ impl Session {
             {
                 Some(old) => all.push(old.clone()),
                 None => {
-                    text += &new.text;
+                    changed.push(all.len());
                     all.extend(self.write(&new.text, is_loaded));
                 }
             }
         }
+        let draft = self.draft(&all);
+        let functions: Vec<_> = changed
+            .into_iter()
+            .flat_map(|index| draft.subjects(index))
+            .collect();
+        let is_shown = |index: &usize| {
+            draft
+                .subjects(*index)
+                .iter()
+                .any(|own| functions.contains(own))
+        };
+        let text = text_of(&arranged(&all, (0..all.len()).filter(is_shown)));
         if !fused.changes.is_empty() {
             self.keep(all);
         }
