@@ -20,7 +20,7 @@ export class Profiler {
     const params = { textDocument: { uri } };
     const outcome = await this.server.work<Profile>("Profiling", "treeless/profile", params);
     if ("stopped" in outcome) {
-      this.output.add(`stopped: ${outcome.stopped}\n\n`);
+      this.output.add(`stopped: ${outcome.stopped}, so there is no profile\n\n`);
       return;
     }
     const profile = outcome.answer;

@@ -1,5 +1,6 @@
 /** Running, profiling and the prompt, in a real VS Code. */
 
+import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { follow, start, type Steps } from "./scenario";
@@ -12,9 +13,15 @@ dec first : list num -> num;
 --- first(x :: _) <= x;
 energy 100;
 1..60;
-write "one\\ntwo\\n";
+write "one   1\\ntwo\\n";
 first [];
 head(tail [1]);
+`;
+const SQUARES = `uses lists, range;
+dec energy : num -> num;
+--- energy n <= sum(map (lambda x => x * x) (1..n)
+);
+energy 1000;
 `;
 const ENDLESS = `dec spin : num -> num;
 --- spin n <= spin(n + 1);
@@ -35,7 +42,7 @@ const STEPS: Steps = {
   async "Run File keeps long results and line breaks"(code) {
     await code.run("Treeless: Run File");
     await code.seesDrawn(/^⇒ \[1, 2, 3, .*…$/);
-    await code.seesDrawn(/^⇒ one ⏎ two$/);
+    await code.seesDrawn(/^⇒ one {3}1 ⏎ two$/);
     await code.seesDrawn(/^✗ in `first`: no equation matches/);
     await code.screenshot("run-file");
     await code.run("View: Toggle Maximized Panel");
@@ -67,6 +74,29 @@ const STEPS: Steps = {
     await (await code.sees(".tab", "lists.hop")).click({ button: "middle" });
   },
 
+  async "a profile shows the shares beside the lines, and ranks them"(code) {
+    await code.switchTo("squares.hop");
+    await code.run("Treeless: Profile File");
+    const share = await code.seesDrawn(/\d+% of the heap · fusing saves \d+%/);
+    // This line ends in a mark, and both are drawn.
+    assert.ok(Math.abs(share.y - (await code.seesDrawn(/⊕ map/)).y) < 5);
+    await code.sees(LENS, /program's\sheap/);
+    await code.screenshot("profile");
+    await code.pointAt(share, "This line allocates");
+    await code.seesInOutput(/%\s+squares.hop:\d+:\d+\s+sum\(/);
+    await code.followInOutput("squares.hop:3:");
+    await code.sees(".statusbar-item", "Ln 3,");
+  },
+
+  async "a profile of a run that fails has its counts, and says so"(code) {
+    await code.goTo(FILE, "energy 100");
+    await code.run("Treeless: Profile File");
+    await code.seesDrawn(/% of the heap/);
+    await code.run("View: Toggle Maximized Panel");
+    await code.seesInOutput(/^stopped:/);
+    await code.run("View: Toggle Maximized Panel");
+  },
+
   async "the prompt opens on the file, and reads it again when asked twice"(code) {
     await code.goTo(FILE, "energy 100");
     await code.run("Treeless: Open Prompt");
@@ -94,8 +124,20 @@ const STEPS: Steps = {
     await code.run("Treeless: Clear Results");
     await code.seesNoneDrawn(/⇒/);
   },
+
+  async "a profile can be cancelled"(code) {
+    await code.goToLine("endless.hop", 1, 1);
+    await code.run("Treeless: Profile File");
+    await (await code.sees(".notification-toast .monaco-button", "Cancel")).click();
+    await code.seesInOutput(/stopped:\syou\scancelled.*no\sprofile/);
+    await code.seesNo(".notification-toast", "Profiling");
+  },
 };
 
 test("running", async (context) => {
-  await follow(context, await start(context, { [FILE]: PROGRAM, "endless.hop": ENDLESS }), STEPS);
+  await follow(
+    context,
+    await start(context, { [FILE]: PROGRAM, "squares.hop": SQUARES, "endless.hop": ENDLESS }),
+    STEPS,
+  );
 });

@@ -61,6 +61,14 @@ const STEPS: Steps = {
     assert.equal(await code.save(FILE), EXAMPLE);
   },
 
+  async "the preview from the line of a lens"(code) {
+    await code.goTo(FILE, "dec energy");
+    await code.run("Treeless: Preview Fusion");
+    await code.sees(".monaco-diff-editor .modified .line-insert");
+    await (await code.sees(".tab.active", "Fuse")).click({ button: "middle" });
+    await code.seesNo(".monaco-diff-editor");
+  },
+
   async "the derivation"(code) {
     await code.goTo(FILE, PIPELINE);
     await code.run("Treeless: Show Derivation");
@@ -69,6 +77,8 @@ const STEPS: Steps = {
     assert.deepEqual(await view.locator(".stage").allInnerTexts(), ["upto", "squares", "total"]);
     assert.equal(await view.locator(".arrow del").count(), 2);
     assert.match(await view.locator(".costs").innerText(), /deforest/);
+    const tooltip = await view.locator("details[open] .rule abbr").first().getAttribute("title");
+    assert.match(tooltip ?? "", /\w+ \w+/);
     // The boxes stand in a row only if the stylesheet got past the content security policy.
     const [first, last] = [view.locator(".stage").first(), view.locator(".stage").last()];
     assert.equal((await first.boundingBox())?.y, (await last.boundingBox())?.y);
