@@ -1,6 +1,6 @@
 /** Profile File: each line's share of the heap beside it, and a ranking in the output view. */
 
-import * as vscode from "vscode";
+import type * as vscode from "vscode";
 
 import type { Notes } from "../notes";
 import type { Output } from "../output";
@@ -24,12 +24,6 @@ export class Profiler {
       return;
     }
     const profile = outcome.answer;
-    if (profile.steps === 0 && profile.heap === 0 && profile.stopped === null) {
-      void vscode.window.showInformationMessage(
-        "There is nothing to profile. Add an expression that calls this file's functions.",
-      );
-      return;
-    }
     this.output.clear();
     this.output.add(rankingOf(profile, uri, this.output.label));
     if (document.version === version) {
