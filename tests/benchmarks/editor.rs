@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, Document, Folder};
 use crate::measure::{self, median, time};
-use crate::programs::long_file;
+use crate::shapes::long_file;
 
 const SAMPLES: usize = 41;
 

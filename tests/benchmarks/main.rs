@@ -1,7 +1,7 @@
 //! Times the real binary. docs/performance.md has the method and the figures.
 //!
 //! ```text
-//! cargo bench --bench benchmarks -- [--reference PATH] [evaluator] [fusion] [editor] [growth]
+//! cargo bench --bench benchmarks -- [--reference PATH] [evaluator] [fusion] [programs] [editor] [growth]
 //! ```
 #![expect(
     clippy::unwrap_used,
@@ -17,7 +17,7 @@ mod growth;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 mod harness;
 mod measure;
-mod programs;
+mod shapes;
 
 use std::path::PathBuf;
 
@@ -29,7 +29,7 @@ struct Arguments {
     #[arg(long)]
     reference: Option<PathBuf>,
     /// With none, all are run
-    #[arg(value_parser = ["evaluator", "fusion", "editor", "growth"])]
+    #[arg(value_parser = ["evaluator", "fusion", "programs", "editor", "growth"])]
     parts: Vec<String>,
     /// Cargo passes this
     #[arg(long, hide = true)]
@@ -40,9 +40,10 @@ fn main() {
     let arguments = Arguments::parse();
     let reference = arguments.reference.map(|path| path.canonicalize().unwrap());
     let reference = reference.as_deref();
-    let parts: [(&str, &dyn Fn()); 4] = [
+    let parts: [(&str, &dyn Fn()); 5] = [
         ("evaluator", &|| evaluator::run(reference)),
-        ("fusion", &fusion::run),
+        ("fusion", &fusion::of_papers),
+        ("programs", &fusion::of_whole_programs),
         ("editor", &|| editor::run(reference)),
         ("growth", &growth::run),
     ];

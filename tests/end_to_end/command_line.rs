@@ -120,7 +120,7 @@ fn a_run_time_error_names_the_function_the_value_and_the_line() {
     let last = serde_json::from_str::<Value>(output.stderr.lines().last().unwrap()).unwrap();
     assert_eq!(
         last,
-        json!({ "steps": 2, "cells": 1, "closures": 0, "by_constructor": { "::": 1 } })
+        json!({ "steps": 2, "cells": 1, "closures": 0, "by_constructor": { "::": 1 }, "peak": 56 })
     );
 }
 

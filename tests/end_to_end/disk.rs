@@ -204,7 +204,10 @@ fn control_characters_do_not_reach_the_terminal() {
     let name = format!("{odd}\n.hop");
     let folder = Folder::with(&[(&name, &text), (&format!("{odd}.hop"), "1  ;")]);
     let missing = format!("no{odd}.hop");
-    let commands: [&[&str]; 5] = [
+    let commands: [&[&str]; 8] = [
+        &["explain", &name],
+        &["profile", &name],
+        &["fuse", "--write", &name],
         &["check", "."],
         &["check", "--format", "json", "."],
         &["check", &missing],

@@ -65,6 +65,6 @@ fn fusing_an_example_again_changes_nothing() {
 fn a_generic_map_loses_its_dictionaries() {
     let arguments = ["fuse", "examples/generic.hop", "--method", "generic"];
     let fused = Folder::with_examples().run(&arguments).success();
-    let plain = "--- map_list f [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n";
+    let plain = "--- map_list _ [] <= [];\n--- map_list f (x :: xs) <= f x :: map_list f xs;\n";
     assert!(fused.contains(plain), "{fused}");
 }

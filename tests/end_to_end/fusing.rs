@@ -68,7 +68,12 @@ fn a_pipeline_is_seen_explained_and_fused() {
         "{title}"
     );
     let fused = client.text_after(&document, &actions[0]);
-    assert!(fused.contains("--- total_squares_between(a, n) <= if a > n then 0 else a * a + total_squares_between(a + 1, n);\n"), "{fused}");
+    assert!(
+        fused.contains(
+            "--- total_squares(a, n) <= if a > n then 0 else a * a + total_squares(a + 1, n);\n"
+        ),
+        "{fused}"
+    );
 
     let [before, after] = [&document.text, &fused]
         .map(|text| Output::of(&mut folder.command(&["run", "--stats", "-"]), text));
@@ -185,7 +190,7 @@ fn hints_and_lenses_follow_the_settings() {
     assert!(
         document
             .after_workspace_edit(&client.next("workspace/applyEdit")["edit"])
-            .contains("dec total_squares_between")
+            .contains("dec total_squares")
     );
     assert_eq!(client.next("$/progress")["value"]["cancellable"], true);
 
@@ -212,7 +217,7 @@ fn the_preview_and_the_derivation_describe_the_best_fusion() {
         client.request("treeless/preview", place.clone())["text"]
             .as_str()
             .unwrap()
-            .contains("dec total_squares_between")
+            .contains("dec total_squares")
     );
     let derivation = client.request("treeless/derivation", place);
     assert_eq!(

@@ -163,13 +163,17 @@ fn branching_pipeline(stages: usize) -> String {
 }
 
 #[test]
-fn what_is_left_alone_is_named() {
+fn what_is_not_worth_its_lines_is_counted() {
     let expression = format!("{}[1]{};\n", "f(".repeat(100), ")".repeat(100));
     let text = branching_pipeline(100) + &expression;
     let output = capped("fuse --method promote", &text);
-    for line in ["Left `g` alone: ", "Left an expression alone: "] {
-        assert!(output.stderr.contains(line), "{}", output.stderr);
-    }
+    assert!(
+        output
+            .stderr
+            .contains("2 pipelines were not worth their lines"),
+        "{}",
+        output.stderr
+    );
     assert_eq!(output.success(), text);
 }
 

@@ -51,7 +51,13 @@ fn every_code_in_the_sources_has_an_explanation() {
     let folder = Folder::with(&[]);
     let sources = walkdir::WalkDir::new(repository().join("core/ide/src/diagnostics"));
     let paths = sources.into_iter().map(|entry| entry.unwrap().into_path());
-    let paths = paths.chain([repository().join("core/ide/src/diagnostics.rs")]);
+    let paths = paths.chain(
+        [
+            "core/ide/src/diagnostics.rs",
+            "core/refactor/src/warnings.rs",
+        ]
+        .map(|path| repository().join(path)),
+    );
     let text: String = paths
         .filter_map(|path| std::fs::read_to_string(path).ok())
         .collect();

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Client, Folder};
 
-const ENDLESS: &str = "dec f : num -> num;\n--- f x <= if x = 1 then f x else 0;\nf 1;\n";
+const ENDLESS: &str = "dec f : num -> num;\n--- f x <= if x > 0 then f(x + 1) else 0;\nf 1;\n";
 
 fn start_endless_run(client: &mut Client, folder: &Folder) -> (crate::harness::Document, i64) {
     let document = client.open(&folder.uri("a.hop"), ENDLESS);

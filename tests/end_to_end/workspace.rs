@@ -178,6 +178,7 @@ fn a_change_in_a_used_module_refreshes_hints_lenses_and_colours() {
     let folder = Folder::with(&[]);
     let mut client = Client::start(&folder);
     let mut module = client.open(&folder.uri("a.hop"), "dec x : num; x <= 1;");
+    client.diagnostics(&module);
     let mut main = client.open(&folder.uri("main.hop"), "uses a; x;");
     for (old, new) in [("x;", "x + 1;"), ("+ 1", "+ 2")] {
         client.diagnostics(&main);

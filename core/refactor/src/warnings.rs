@@ -6,7 +6,7 @@
 use treeless_fusion::{
     Facts, Hazard, Link, Method, Site, Stage, Verdict, first_that_applies, loops, sites,
 };
-use treeless_ir::{Arm, Expr, Function, Global, Kind, Law, Test};
+use treeless_ir::{Arm, Expr, Function, Global, Kind, Law, Primitive, Test};
 
 pub const UNSAFE_PRODUCER: &str = "unsafe-producer";
 pub const ACCUMULATING: &str = "accumulating-parameter";
@@ -52,7 +52,9 @@ pub fn obstacle<'s>(
                 .iter()
                 .filter(move |link| link.verdict == verdict)
         })
-        .filter(|link| method.is_some() || !is_own_loop(link))
+        .filter(|link| {
+            !is_comparison(function, &link.consumer) && (method.is_some() || !is_own_loop(link))
+        })
         .min_by_key(|link| {
             (
                 link.verdict == Verdict::UnsafeConsumer(Hazard::NonLinear),
@@ -81,6 +83,18 @@ pub fn is_recursive_call(facts: &dyn Facts, function: &Function, term: &Expr) ->
         && annotation(id)
             .zip(annotation(function.id))
             .is_some_and(|(callee, caller)| callee.shares_group_with(&caller)))
+}
+
+/// A comparison may be fused like a consumer, but whoever wrote it composed nothing.
+fn is_comparison(function: &Function, stage: &Stage) -> bool {
+    stage.function.is_none()
+        && function.body.any(|expr| {
+            expr.origin == stage.term.origin
+                && matches!(
+                    expr.kind,
+                    Kind::Primitive(Primitive::Equal | Primitive::NotEqual, _)
+                )
+        })
 }
 
 /// Whether `stage` calls a local function from within the `letrec` that defines it.

@@ -104,7 +104,6 @@ pub fn list(snapshot: &Snapshot, params: &CodeActionParams) -> Result<Option<Cod
         false => treeless_ide::FuseActions::default(),
     };
     log_bugs(&fusions.bugs);
-    let can_fuse_here = fusions.actions.iter().any(|action| action.edits.is_ok());
     found.extend(fusions.actions.into_iter().map(|action| {
         if is_wanted(QUICK_FIX) {
             action
@@ -133,9 +132,7 @@ pub fn list(snapshot: &Snapshot, params: &CodeActionParams) -> Result<Option<Cod
         action.disabled.is_none() || snapshot.has("/textDocument/codeAction/disabledSupport")
     });
     let uri = &params.text_document.uri;
-    if is_wanted(FUSE)
-        && (can_fuse_here || treeless_ide::pays_to_fuse(db, file, Extent::Around(range.start())))
-    {
+    if is_wanted(FUSE) && treeless_ide::pays_to_fuse(db, file, Extent::Around(range.start())) {
         actions.extend(deferred(
             snapshot,
             "Fuse all in function",

@@ -71,8 +71,8 @@ impl Default for Publisher {
             let mut watch = Watch::default();
             for (snapshot, first) in queue {
                 watch.follow(&snapshot);
-                shared.publish(&snapshot, first);
                 watch.check(&snapshot);
+                shared.publish(&snapshot, first);
             }
         });
         Publisher {

@@ -6,7 +6,7 @@ use super::links::{Link, Verdict, stage};
 use super::tuples::{gives_tuple, needs_a_half, selected};
 use crate::terms::annotation::Parameter;
 use crate::terms::shape::{
-    as_call, has_tails, is_cell, is_lambda, is_tuple, recursive_fields, spine, tails,
+    as_call, has_tails, is_bulky, is_cell, is_lambda, is_tuple, recursive_fields, spine, tails,
 };
 use crate::terms::workspace::Workspace;
 
@@ -139,7 +139,8 @@ fn pattern(
         Kind::Con(con, _) if is_tuple(argument) && parameter.is_split => {
             Some((Idiom::CallPattern, con.data().id))
         }
-        Kind::Con(con, _) if is_cell(con) && parameter.is_inspected => {
+        // To peel a constant, one cell at a time, would be to evaluate it into the text.
+        Kind::Con(con, _) if is_cell(con) && parameter.is_inspected && !is_bulky(argument) => {
             let definition = workspace.definition(id)?;
             looks_into(&definition.body, *definition.parameters.get(index)?)
                 .then(|| (Idiom::CallPattern, con.data().id))

@@ -114,6 +114,21 @@ fn search(facts: &dyn Facts, function: &Function, sought: Sought) -> Vec<Site> {
 }
 
 impl Site {
+    /// Whether it is evaluated as soon as it is reached: it gives the result of its function, or is matched.
+    pub(crate) fn is_a_tail(&self, function: &Function) -> bool {
+        let parent = self.path.split_last().and_then(|(index, above)| {
+            Some((
+                at_path(&function.equations.get(self.equation)?.body, above)?,
+                *index,
+            ))
+        });
+        parent.is_none_or(|(parent, index)| match parent.kind {
+            Kind::Case(..) | Kind::Lambda(..) => true,
+            Kind::Let(..) | Kind::LetRec(..) | Kind::Split(..) => index > 0,
+            _ => false,
+        })
+    }
+
     /// The right side of `equation`, with `term` in the place of this site.
     pub(crate) fn in_equation(&self, function: &Function, term: &Expr) -> Option<Expr> {
         let mut body = function.equations.get(self.equation)?.body.clone();

@@ -80,6 +80,8 @@ pub enum Declined {
     NotTakenApart(Global),
     /// A lambda that was built once would be built at each step.
     CopiesLambda,
+    /// It would write out cells that may never be wanted.
+    BuildsAtOnce,
     TooManyParameters,
     /// A case could be written only as a lambda that is applied at once.
     NoEquations,

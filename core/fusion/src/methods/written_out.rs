@@ -6,6 +6,9 @@
 //!
 //! It ends because the data is finite, and only its own cells are matched. A consumer must use it
 //! once, so no element is copied. Nothing is unrolled on a number, and no arithmetic is done.
+//!
+//! Cells that are written out are built at once, where a call would have waited. So the result may
+//! write out a row of them only where the call was sure to be evaluated, and no longer than the data.
 
 use treeless_ir::{Expr, Kind, Origin};
 
@@ -14,6 +17,9 @@ use crate::engines::Declined;
 use crate::terms::shape::{as_call, is_structure, try_map_children};
 use crate::terms::simplify::Aim;
 use crate::terms::workspace::Workspace;
+
+/// It costs about what the thunk of a call does.
+const SHORT_ROW: usize = 2;
 
 pub(super) fn fuse(
     workspace: &mut Workspace,
@@ -36,7 +42,7 @@ pub(super) fn fuse(
                 .for_each(|field| field.origin = origin);
         }
     });
-    let removed = workspace.removed.len();
+    let (removed, of_data) = (workspace.removed.len(), longest_row(&term));
     let consumed = consume(workspace, term, origin)?;
     if workspace.removed.len() == removed {
         return Err(link
@@ -45,6 +51,15 @@ pub(super) fn fuse(
             .map_or(Declined::NoPair, Declined::NotTakenApart));
     }
     let consumed = workspace.simplify(consumed, Aim::Read);
+    let is_evaluated = place.site.is_a_tail(place.function);
+    let most = if is_evaluated {
+        of_data.max(SHORT_ROW)
+    } else {
+        SHORT_ROW
+    };
+    if row(&consumed) > most || longest_row(&consumed) > of_data.max(SHORT_ROW) {
+        return Err(Declined::BuildsAtOnce);
+    }
     (!workspace.is_too_large(&consumed))
         .then_some(consumed)
         .ok_or(Declined::TooLarge)
@@ -78,4 +93,18 @@ fn meets_data(workspace: &Workspace, call: &Expr, data: Origin) -> bool {
                     && !parameter.is_repeated
             })
     })
+}
+
+/// How many cells are built together with `term`.
+fn row(term: &Expr) -> usize {
+    match &term.kind {
+        Kind::Con(con, fields) if !fields.is_empty() && !con.is_pair() => {
+            1 + fields.iter().map(row).max().unwrap_or(0)
+        }
+        _ => 0,
+    }
+}
+
+fn longest_row(term: &Expr) -> usize {
+    term.children().map(longest_row).fold(row(term), usize::max)
 }

@@ -69,13 +69,14 @@ pub(crate) fn finish_wrappers(
     let rests = std::iter::successors(Some(&calls), |pair| pair.children().nth(1));
     let equations = |(wrapper, pair): (&Wrapper, &Expr)| {
         let function = workspace.facts.function(wrapper.id)?;
+        let (mut parameters, mut call) =
+            (wrapper.parameters.clone(), pair.children().next()?.clone());
+        if function.shapes.len() == 1 {
+            name_by_type(&mut parameters, &mut call, &function.ty);
+        }
         Some((
             wrapper.id,
-            equations_of(
-                &function.shapes,
-                &wrapper.parameters,
-                pair.children().next()?,
-            ),
+            equations_of(&function.shapes, &parameters, &call),
         ))
     };
     let changed = wrappers

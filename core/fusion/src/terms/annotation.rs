@@ -1,7 +1,7 @@
 //! The annotation of a function: all that its callers use of it.
 //!
 //! It holds verdicts and no terms, so most edits to a body leave it as it was. The evidence for
-//! each verdict is worked out on demand, in [`crate::reasons`].
+//! each verdict is worked out on demand, in [`crate::reasons()`].
 
 use std::sync::Arc;
 

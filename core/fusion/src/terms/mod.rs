@@ -9,5 +9,7 @@ pub mod occurrence;
 pub mod shape;
 pub mod sharing;
 pub mod simplify;
+#[cfg(test)]
+mod tests;
 pub mod typing;
 pub mod workspace;

@@ -6,7 +6,7 @@ use treeless_refactor::candidate::{Bench, Refusal};
 use treeless_refactor::plan::{self, Choice, Plan, Settings, Step};
 use treeless_refactor::size::tokens;
 use treeless_refactor::write::write;
-use treeless_semantics::{Database, Db, Unit, UnitKind};
+use treeless_semantics::{Database, Db, Key, Unit, UnitKind};
 use treeless_syntax::TextSize;
 
 use super::{function_name, words};
@@ -93,7 +93,7 @@ pub fn count_fusible(db: &dyn Db, file: Symbol, extent: Extent) -> usize {
         .count()
 }
 
-/// Whether [`fuse_all`] would change anything. It stops at the first fusion that pays.
+/// Whether [`fuse_all`] would change anything. For a whole file, it is a guess.
 pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
     const MOST_TRIED: usize = 16;
     let file = File::new(db, file);
@@ -101,11 +101,17 @@ pub fn pays_to_fuse(db: &dyn Db, file: Symbol, extent: Extent) -> bool {
         .into_iter()
         .filter(|unit| findings(db, unit).iter().any(|finding| finding.can_fuse));
     // One function that pays by itself is the best guess that needs no run of the whole program.
-    promising.take(MOST_TRIED).any(|unit| {
-        !plan::for_unit(*file, unit.id, Settings::default())
-            .layer
-            .is_empty()
-    })
+    promising
+        .take(MOST_TRIED)
+        .any(|unit| *pays_alone(db, Key::new(db, unit.id)))
+}
+
+#[salsa::tracked]
+fn pays_alone<'db>(db: &'db dyn Db, key: Key<'db>) -> bool {
+    let id = key.id(db);
+    !plan::for_unit(*File::new(db, id.module), id, Settings::default())
+        .layer
+        .is_empty()
 }
 
 /// `progress` is told how many functions are done, and how many are known to need looking at.

@@ -285,6 +285,9 @@ fn declined(declined: Declined) -> String {
             format!("{} needs the whole of what it is given", quoted(id))
         }
         Declined::CopiesLambda => "a function value would be built again at each step".to_owned(),
+        Declined::BuildsAtOnce => {
+            "cells that are built only when wanted would all be built at once".to_owned()
+        }
         Declined::TooManyParameters => format!(
             "a new function would have over {} parameters",
             treeless_fusion::MOST_PARAMETERS

@@ -9,6 +9,8 @@ use super::Choice;
 const STEP: f64 = 0.25;
 /// Even an edit that adds nothing has to be read. In tokens.
 const LEAST_GROWTH: i64 = 3;
+/// A short equation, in tokens.
+const EQUATION: i64 = 16;
 /// The first step must pay this much more than those after it. Printing and reading back shifts each
 /// figure a little, and this keeps a finished program from starting again.
 const MARGIN: f64 = 1.15;
@@ -19,6 +21,8 @@ pub(super) struct Price {
     rate: f64,
     /// Added to the size that growth is set against, in tokens.
     allowance: f64,
+    /// The growth that costs nothing, in tokens.
+    free: i64,
     margin: f64,
 }
 
@@ -26,23 +30,27 @@ impl Price {
     pub const OF_WORKLOAD: Price = Price {
         rate: 0.4,
         allowance: 0.0,
+        free: 0,
         margin: MARGIN,
     };
     /// For a function that the file's workload does without.
     pub const BESIDE_WORKLOAD: Price = Price {
         rate: 1.3,
         allowance: 0.0,
+        free: 0,
         margin: MARGIN,
     };
-    /// Where nothing says what matters, a function is allowed a helper or two.
+    /// Where nothing says what matters, a function is allowed a helper or two, and one more equation for nothing.
     pub const ALONE: Price = Price {
         rate: 0.3,
         allowance: 150.0,
+        free: EQUATION,
         margin: MARGIN,
     };
     pub const FREE: Price = Price {
         rate: 0.01,
         allowance: 150.0,
+        free: EQUATION,
         margin: MARGIN,
     };
 
@@ -59,7 +67,8 @@ impl Price {
         worth
             - self.margin
                 * self.rate
-                * (growth.max(LEAST_GROWTH) as f64 / (size as f64 + self.allowance)).ln_1p()
+                * ((growth - self.free).max(LEAST_GROWTH) as f64 / (size as f64 + self.allowance))
+                    .ln_1p()
     }
 }
 
@@ -74,7 +83,6 @@ pub(super) fn weight_alone(cost: Cost) -> f64 {
 
 /// Only a tuple or written-out data goes without a new equation.
 pub(super) fn least_growth(site: &Site) -> i64 {
-    const EQUATION: i64 = 16;
     if matches!(site.idiom, Some(Idiom::Tuple | Idiom::WrittenOut)) {
         LEAST_GROWTH
     } else {

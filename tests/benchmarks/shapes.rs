@@ -90,3 +90,72 @@ pub fn modules(count: usize) -> Vec<(String, String)> {
     };
     (0..count).map(module).collect()
 }
+
+fn each(count: usize, text: impl Fn(usize) -> String) -> String {
+    (0..count).map(text).collect()
+}
+
+/// Each function maps over what the one before it gives.
+pub fn call_chain(length: usize) -> String {
+    let link = |i| {
+        format!(
+            "dec f{0} : list num -> list num;\n--- f{0} xs <= map (+ 1) (f{i} xs);\n",
+            i + 1
+        )
+    };
+    format!(
+        "uses lists;\ndec f0 : list num -> list num;\n--- f0 xs <= map (+ 1) xs;\n{}",
+        each(length, link)
+    )
+}
+
+pub fn list_of_pipelines(count: usize) -> String {
+    let elements = each(count, |i| format!("sum(map (+ {i}) xs),\n"));
+    format!("uses lists;\ndec f : list num -> list num;\n--- f xs <= [{elements}0];\n")
+}
+
+pub fn one_line(count: usize) -> String {
+    let functions = each(count, |i| {
+        format!("dec f{i} : list num -> num; --- f{i} xs <= sum(map (+ {i}) xs); ")
+    });
+    format!("uses lists;\n{functions}\n")
+}
+
+pub fn laws(count: usize) -> String {
+    let function = |i| {
+        format!(
+            "dec f{i} : list num -> num;\n--- f{i} xs <= sum(map (+ {i}) xs);\n!law f{i}(xs <> ys) <= f{i} xs + f{i} ys;\n"
+        )
+    };
+    format!("uses lists;\n{}", each(count, function))
+}
+
+pub fn constructors(count: usize) -> String {
+    let data = each(count - 1, |i| format!(" ++ C{} num", i + 1));
+    let consumer = each(count, |i| format!("--- f(C{i} x) <= x + {i};\n"));
+    let producer = each(count, |i| {
+        format!("--- g(C{i} x) <= C{} x;\n", (i + 1) % count)
+    });
+    format!(
+        "data t == C0 num{data};\ndec f : t -> num;\n{consumer}dec g : t -> t;\n{producer}dec h : t -> num;\n--- h x <= f(g x);\n"
+    )
+}
+
+pub fn wheres(count: usize) -> String {
+    let bindings = each(count, |i| format!("\n  where v{i} == v{} + 1", i + 1));
+    format!("dec f : num -> num;\n--- f x <= v0{bindings}\n  where v{count} == x;\n")
+}
+
+pub fn list_pattern(length: usize) -> String {
+    format!(
+        "dec f : list num -> num;\n--- f [{}_] <= 1;\n--- f _ <= 2;\n",
+        "_, ".repeat(length)
+    )
+}
+
+pub fn string_pattern(length: usize) -> String {
+    format!(
+        "dec f : list char -> num;\n--- f \"{}\" <= 1;\n--- f _ <= 2;\n",
+        "a".repeat(length)
+    )
+}

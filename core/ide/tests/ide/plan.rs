@@ -1,0 +1,203 @@
+//! What the plan takes and leaves, the names that it gives, and the profile that it rests on.
+
+use treeless_ide::{
+    Extent, Limits, Report, Take, fuse_actions, fuse_lens_title, fuse_planned, profile,
+};
+
+use crate::fixture::Fixture;
+
+const TWO: &str = "uses lists, range;
+dec hot, cold : num -> num;
+--- hot n <= 1 + sum(map (* 2) (1..n));
+--- cold n <= 1 + length(filter (> 2) (1..n));
+hot 5000 + cold 3;
+";
+
+fn plan(fixture: &Fixture, take: Take) -> Report {
+    let report = fuse_planned(
+        &fixture.db,
+        fixture.file,
+        Extent::File,
+        None,
+        take,
+        &|_, _| {},
+    );
+    assert_eq!(report.fused.bugs, Vec::<String>::new());
+    report
+}
+
+fn changed(report: &Report) -> Vec<&str> {
+    let mut names: Vec<&str> = report
+        .fused
+        .changes
+        .iter()
+        .filter_map(|change| Some(change.function?.as_str()))
+        .collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+#[test]
+fn the_workload_says_what_is_worth_its_lines() {
+    let report = plan(&Fixture::new(TWO), Take::WorthItsLines);
+    assert!(
+        report
+            .fused
+            .text
+            .contains("--- cold n <= 1 + length(filter (> 2) (1..n));"),
+        "{}",
+        report.fused.text
+    );
+    assert_eq!((changed(&report), report.passed_over), (vec!["hot"], 1));
+    let saving = report.saving.unwrap();
+    assert!(saving.after.heap() * 100 < saving.before.heap());
+    assert_eq!(
+        changed(&plan(&Fixture::new(TWO), Take::AllThatSaves)),
+        ["cold", "hot"]
+    );
+}
+
+#[test]
+fn the_numbers_of_the_workload_stay_out_of_new_functions() {
+    let fused = Fixture::new("uses lists, range;\nsum(map abs (1..4321));\n").fused(None);
+    assert!(fused.contains("dec "), "{fused}");
+    assert!(
+        fused
+            .lines()
+            .all(|line| !line.starts_with("---") || !line.contains("4321")),
+        "{fused}"
+    );
+}
+
+#[test]
+fn an_allowed_pipeline_is_left_alone() {
+    let text = TWO.replace("--- hot", "!allow not-treeless\n--- hot");
+    assert_eq!(Fixture::new(&text).fused(None), text);
+}
+
+#[test]
+fn copies_that_differ_in_a_constant_are_one_function() {
+    let count = |least| {
+        format!(
+            "dec over{least} : list num -> num;\n--- over{least} xs <= 1 + length(filter (> {least}) xs);\n"
+        )
+    };
+    let fused = Fixture::new(&format!(
+        "uses lists;\n{}",
+        [50, 60, 70].map(count).concat()
+    ))
+    .fused(None);
+    assert_eq!(fused.matches("dec ").count(), 4, "{fused}");
+}
+
+#[test]
+fn a_new_name_is_not_one_that_a_neighbour_mentions() {
+    let text = "uses lists;\ndec f : list num -> num;\n--- f xs <= 1 + sum(map (* 2) xs);\n";
+    assert!(Fixture::new(text).fused(None).contains("dec sum_map :"));
+    let beside = Fixture::new(text).with("other", "dec sum_map : num; sum_map <= 1;");
+    let fused = beside.fused(None);
+    assert!(fused != text && !fused.contains("dec sum_map :"), "{fused}");
+}
+
+#[test]
+fn a_lens_counts_the_lines_of_its_own_edit() {
+    let fixture = Fixture::new(&TWO.replace("--- hot", "--- $0hot"));
+    let title = fuse_lens_title(&fixture.db, fixture.file, fixture.offset).unwrap();
+    let extent = Extent::Around(fixture.offset);
+    let fused = fuse_planned(
+        &fixture.db,
+        fixture.file,
+        extent,
+        None,
+        Take::WorthItsLines,
+        &|_, _| {},
+    )
+    .fused
+    .text;
+    let more = fused.lines().count() - TWO.lines().count();
+    assert!(title.ends_with(&format!("{more} more lines")), "{title}");
+}
+
+#[test]
+fn what_a_title_names_is_gone() {
+    let question = "f(concat(repeat(40, \"The cat and the Hat \")));";
+    let fixture = Fixture::new(
+        "uses lists, words, ctype;\ndec f : list char -> num;\n--- f text <= $0length(words(map tolower text));\n",
+    );
+    let cells = |text: &str| {
+        let limits = Limits {
+            fuel: 1_000_000,
+            memory: 64 << 20,
+        };
+        Fixture::new(&format!("{text}{question}"))
+            .run_within(limits)
+            .1
+            .cost
+            .cells
+    };
+    let actions = fuse_actions(&fixture.db, fixture.file, fixture.cursor()).actions;
+    assert!(actions.iter().any(|action| action.title.contains("`map`")));
+    for action in actions {
+        let fused = treeless_ide::Edit::apply(fixture.text(), &action.edits.unwrap());
+        // `map` builds a cell for each of 800 characters, and `words` one for each of 200 words.
+        let named = [("`map`", 800), ("`words`", 200)]
+            .into_iter()
+            .filter(|(name, _)| action.title.contains(name));
+        let least: u64 = named.map(|(_, count)| count - 5).sum();
+        assert!(
+            cells(&fused) + least <= cells(fixture.text()),
+            "{}",
+            action.title
+        );
+    }
+}
+
+#[test]
+fn the_profile_charges_the_library_to_the_call_of_it() {
+    let fixture = Fixture::new(TWO);
+    let found = profile(
+        &fixture.db,
+        fixture.file,
+        Limits {
+            fuel: 1_000_000,
+            memory: 64 << 20,
+        },
+    );
+    assert_eq!(
+        (&found.stopped, found.functions[0].name),
+        (&None, Some("hot".into()))
+    );
+    assert_eq!(
+        found
+            .functions
+            .iter()
+            .map(|function| function.heap)
+            .sum::<u64>(),
+        found.cost.heap()
+    );
+    assert_eq!(found.places.values().sum::<u64>(), found.cost.heap());
+    assert!(TWO[found.pipelines[0].range].contains("map (* 2)"));
+    assert!(*found.pipelines[0].saving.as_ref().unwrap() > 0.9);
+}
+
+#[test]
+fn a_profile_that_is_cut_short_or_fails_keeps_its_counts() {
+    for (question, words) in [("sum(1..1e9);", "steps"), ("sum(1..99) + head [];", "head")] {
+        let fixture = Fixture::new(&format!("uses lists, range;\n{question}"));
+        let found = profile(
+            &fixture.db,
+            fixture.file,
+            Limits {
+                fuel: 5_000,
+                memory: 64 << 20,
+            },
+        );
+        assert!(
+            found.stopped.as_ref().unwrap().contains(words),
+            "{:?}",
+            found.stopped
+        );
+        assert!(found.functions[0].heap >= 99);
+    }
+}
