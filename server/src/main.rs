@@ -7,11 +7,9 @@ mod disk;
 mod explanations;
 mod failure;
 mod files;
-mod lines;
 mod lsp;
 mod memory;
 mod paths;
-mod profile;
 mod project;
 mod report;
 mod terminal;
@@ -20,9 +18,11 @@ mod threads;
 use std::process::ExitCode;
 
 use clap::Parser;
+use treeless_json::lines;
 
 fn main() -> ExitCode {
-    let arguments = commands::Arguments::parse();
+    // On Windows, `*.hop` is left for the program to expand.
+    let arguments = commands::Arguments::parse_from(wild::args_os());
     threads::choose_stack_size(arguments.is_server());
     match threads::on_large_stack(|| arguments.run()).unwrap_or_else(|error| Err(error.into())) {
         Ok(()) => ExitCode::SUCCESS,

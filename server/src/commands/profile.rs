@@ -65,8 +65,9 @@ impl Arguments {
                     serde_json::json!({ "line": position.line + 1, "column": position.character + 1 })
                 };
                 let range = |range: TextRange| serde_json::json!({ "start": place(range.start()), "end": place(range.end()) });
-                let json =
-                    crate::profile::json(&profile, text, range, |offset| lines.line_of(offset) + 1);
+                let json = treeless_json::profile(&profile, text, range, |offset| {
+                    lines.line_of(offset) + 1
+                });
                 writeln!(output, "{}", printable_json(&json))?;
             }
         }

@@ -104,7 +104,7 @@ impl Server {
         Frame::notification::<notification::ShowMessage>(&ShowMessageParams { typ, message })
             .send();
         Ok(
-            json!({ "value": result.as_ref().ok(), "error": result.as_ref().err(), "cost": super::fusion::cost(cost) }),
+            json!({ "value": result.as_ref().ok(), "error": result.as_ref().err(), "cost": treeless_json::cost(cost) }),
         )
     }
 }

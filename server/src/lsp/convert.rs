@@ -77,20 +77,13 @@ pub fn tags(diagnostic: &treeless_ide::Diagnostic) -> Option<Vec<DiagnosticTag>>
         .then(|| vec![DiagnosticTag::UNNECESSARY])
 }
 
-pub fn text_edits(lines: &Lines, edits: &[Edit]) -> Vec<TextEdit> {
-    edits
-        .iter()
-        .map(|edit| TextEdit::new(lines.range(edit.range), edit.text.clone()))
-        .collect()
-}
-
 /// It is tied to the documents' versions, if the client can check them.
 pub fn workspace_edit(snapshot: &Snapshot, files: &[(Symbol, Vec<Edit>)]) -> WorkspaceEdit {
     let files = files.iter().filter_map(|(file, edits)| {
         Some((
             snapshot.uri(*file)?,
             snapshot.version(*file),
-            text_edits(&snapshot.lines(*file), edits),
+            snapshot.lines(*file).edits(edits),
         ))
     });
     if !snapshot.has("/workspace/workspaceEdit/documentChanges") {

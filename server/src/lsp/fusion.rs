@@ -3,7 +3,7 @@
 use lsp_types::*;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
-use treeless_ide::{Cost, DerivedMethod, Edit, Extent, Lens, Options, Symbol};
+use treeless_ide::{Edit, Extent, Lens, Options, Symbol};
 use treeless_semantics::Db;
 use treeless_syntax::{TextRange, TextSize};
 
@@ -107,10 +107,6 @@ fn preview(snapshot: &Snapshot, file: Symbol, offset: TextSize) -> Option<(Strin
         })
 }
 
-pub fn cost(cost: Cost) -> Value {
-    json!({ "steps": cost.steps, "cells": cost.cells, "closures": cost.closures })
-}
-
 impl Server {
     pub(super) async fn preview(
         &self,
@@ -130,38 +126,8 @@ impl Server {
     ) -> Result<Option<Value>> {
         self.answer(params, |snapshot, params| {
             let (file, offset, _) = snapshot.place(params);
-            Ok(treeless_ide::derivation(&snapshot.db, file, offset).map(derivation))
+            Ok(treeless_ide::derivation(&snapshot.db, file, offset).map(treeless_json::derivation))
         })
         .await
     }
-}
-
-fn derivation(derivation: treeless_ide::Derivation) -> Value {
-    let stages: Value = derivation
-        .stages
-        .iter()
-        .map(|name| json!({ "name": name }))
-        .collect();
-    let link = |link: &treeless_ide::DerivedLink| json!({ "producer": link.producer, "consumer": link.consumer, "structure": link.structure.as_str(), "safe": link.is_safe, "removed": link.is_removed, "reason": link.reason });
-    let links: Value = derivation.links.iter().map(link).collect();
-    let methods: Value = derivation
-        .methods
-        .iter()
-        .enumerate()
-        .map(|(index, one)| method(one, index == 0))
-        .collect();
-    json!({ "function": derivation.function.map_or("an expression", |name| name.as_str()), "term": derivation.term, "stages": stages, "links": links, "methods": methods })
-}
-
-fn method(method: &DerivedMethod, is_first: bool) -> Value {
-    let steps: Value = method.steps.iter().map(|step| json!({ "rule": step.rule, "tooltip": treeless_ide::describe_rule(step.rule), "action": step.action, "term": step.term, "result": step.result })).collect();
-    json!({
-        "name": method.name,
-        "best": is_first && method.result.is_ok(),
-        "declined": method.result.as_ref().err(),
-        "cost": method.saving.map(|saving| json!({ "before": cost(saving.before), "after": cost(saving.after) })),
-        "text": method.result.as_ref().ok(),
-        "notes": method.notes,
-        "steps": steps,
-    })
 }

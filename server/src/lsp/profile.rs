@@ -33,7 +33,7 @@ impl Server {
             let (file, lines) = snapshot.document(&document);
             let profile = treeless_ide::profile(&snapshot.db, file, LIMITS);
             let text = snapshot.db.parse(file).text();
-            let mut answer = crate::profile::json(
+            let mut answer = treeless_json::profile(
                 &profile,
                 text,
                 |range| json!(lines.range(range)),

@@ -4,7 +4,7 @@ use lsp_types::*;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
-use treeless_ide::{Evaluation, Extent, Symbol};
+use treeless_ide::Extent;
 
 use super::Server;
 use super::actions::Target;
@@ -44,11 +44,14 @@ fn run(
         Extent::Around(offset) => vec![offset],
     };
     let (mut results, mut locator) = (Vec::new(), Locator::new(snapshot));
+    let lines = snapshot.lines(file);
     for (done, offset) in offsets.iter().enumerate() {
         progress(done, offsets.len());
         let evaluation = treeless_ide::run_sealed(&snapshot.db, file, *offset)
             .ok_or_else(|| refusal("there is no expression to run here"))?;
-        let result = convert(snapshot, evaluation, file, &mut locator);
+        let locate = |location| locator.location(location);
+        let link = |code: &str| code_description(snapshot, code);
+        let result = treeless_json::evaluation(evaluation, &lines, locate, link);
         match &params.partial_result_token {
             Some(token) => {
                 let params = json!({ "token": token, "value": [result] });
@@ -59,31 +62,4 @@ fn run(
         }
     }
     Ok(results)
-}
-
-fn convert(
-    snapshot: &Snapshot,
-    evaluation: Evaluation,
-    file: Symbol,
-    locator: &mut Locator,
-) -> Value {
-    let error = evaluation.error.map(|error| {
-        let related = error.related.into_iter().filter_map(|related| {
-            Some(DiagnosticRelatedInformation {
-                location: locator.location(related.location)?,
-                message: related.label,
-            })
-        });
-        let related: Vec<_> = related.collect();
-        let range = locator.lines(file).range(error.range);
-        let link = code_description(snapshot, error.code);
-        json!({ "code": error.code, "codeDescription": link, "message": error.message, "range": range, "related": related })
-    });
-    json!({
-        "range": locator.lines(file).range(evaluation.range),
-        "output": evaluation.output,
-        "cut": evaluation.is_cut,
-        "error": error,
-        "cost": super::fusion::cost(evaluation.cost),
-    })
 }

@@ -58,7 +58,7 @@ pub fn completions(
             let text = more.import.text + &item.label;
             item.text_edit = Some(TextEdit::new(lines.range(typed), text).into());
         } else {
-            item.additional_text_edits = Some(convert::text_edits(&lines, &[more.import]));
+            item.additional_text_edits = Some(lines.edits(&[more.import]));
         }
         items.push(item);
     }
@@ -118,8 +118,7 @@ pub fn format(
 ) -> Result<Option<Vec<TextEdit>>> {
     let (file, lines) = snapshot.document(&params.text_document);
     let parse = snapshot.db.parse(file);
-    Ok(treeless_syntax::format(parse)
-        .map(|text| convert::text_edits(&lines, &Edit::between(parse.text(), &text))))
+    Ok(treeless_syntax::format(parse).map(|text| lines.edits(&Edit::between(parse.text(), &text))))
 }
 
 /// The names of the modules beside `file` and on the search path.

@@ -1,6 +1,7 @@
 //! Byte offsets to lines and columns, and back. A line ends at LF, CRLF or CR.
 
-use lsp_types::{Position, Range};
+use lsp_types::{Position, Range, TextEdit};
+use treeless_ide::Edit;
 use treeless_syntax::{TextRange, TextSize};
 
 /// What a column counts.
@@ -90,6 +91,11 @@ impl<'a> Lines<'a> {
 
     pub fn range(&self, range: TextRange) -> Range {
         Range::new(self.position(range.start()), self.position(range.end()))
+    }
+
+    pub fn edits(&self, edits: &[Edit]) -> Vec<TextEdit> {
+        let convert = |edit: &Edit| TextEdit::new(self.range(edit.range), edit.text.clone());
+        edits.iter().map(convert).collect()
     }
 
     /// A position past the end of its line, or of the text, means that end.

@@ -1,4 +1,4 @@
-//! A profile as JSON, for the command line and for the editor.
+//! Where a run builds its heap.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,7 @@ use treeless_ide::{Profile, ProfiledFunction, ProfiledPipeline};
 use treeless_syntax::{TextRange, TextSize};
 
 /// `range` and `line` say how a place in `text` is written.
-pub fn json(
+pub fn profile(
     profile: &Profile,
     text: &str,
     range: impl Fn(TextRange) -> Value,
