@@ -33,8 +33,12 @@ pub fn keep(path: &Path, text: &str) -> io::Result<()> {
     std::fs::create_dir_all(folder)?;
     let file = tempfile::NamedTempFile::new_in(folder)?;
     std::fs::write(&file, text)?;
-    let mut permissions = file.as_file().metadata()?.permissions();
+    // On Windows this clears the file's attributes, and fails if another server has come first.
+    let file = match file.persist(path) {
+        Err(_) if path.exists() => return Ok(()),
+        kept => kept?,
+    };
+    let mut permissions = file.metadata()?.permissions();
     permissions.set_readonly(true);
-    file.as_file().set_permissions(permissions)?;
-    Ok(file.persist(path).map(drop)?)
+    file.set_permissions(permissions)
 }

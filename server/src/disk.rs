@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 
 use rustc_hash::FxHashMap;
 use treeless_ide::Symbol;
-use treeless_semantics::{Found, Loader};
+use treeless_semantics::{Found, Loader, library};
 
 use crate::files::{self, Source};
 use crate::paths;
@@ -172,6 +172,9 @@ impl Stamp {
         match (&self.file, key) {
             (Err(ErrorKind::PermissionDenied), _) => unreadable("permission denied"),
             (Err(_), _) if self.target.is_some() => unreadable("this link leads to no file"),
+            (_, Some(key)) if self.target.is_none() && only_resembles_library(path, &key) => {
+                Found::Nothing
+            }
             (_, Some(key)) if key != name => Found::Alias(key.to_string()),
             (Ok(version), _) if version.is_file => {
                 Source::load(path).map_or_else(Found::Unreadable, |source| Found::Text(source.text))
@@ -200,6 +203,13 @@ impl Version {
             changed,
         }
     }
+}
+
+/// Where letter case is ignored, `uses sort` finds a user's `Sort.hop`, which may itself say that.
+fn only_resembles_library(sought: &Path, found: &str) -> bool {
+    let stems = [sought, Path::new(found)].map(|path| path.file_stem()?.to_str());
+    matches!(stems, [Some(sought), Some(found)]
+        if sought != found && sought.eq_ignore_ascii_case(found) && library::text(sought).is_some())
 }
 
 fn texts(paths: impl Iterator<Item = PathBuf>) -> Vec<String> {

@@ -41,7 +41,8 @@ fn check_searches_folders_and_prints_json() {
     ]);
     let output = folder.run(&["check", "a", "--format", "json"]);
     let message = "`+` takes `num` here, but this is `char`";
-    let expected = json!([{ "file": "a/b/one.hop", "line": 1, "column": 1, "end_line": 1, "end_column": 4, "severity": "error", "code": "type-error", "message": message, "notes": [], "help": null, "related": [] }]);
+    let file = ["a", "b", "one.hop"].join(std::path::MAIN_SEPARATOR_STR);
+    let expected = json!([{ "file": file, "line": 1, "column": 1, "end_line": 1, "end_column": 4, "severity": "error", "code": "type-error", "message": message, "notes": [], "help": null, "related": [] }]);
     assert_eq!(
         serde_json::from_str::<Value>(&output.stdout).unwrap(),
         expected

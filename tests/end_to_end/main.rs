@@ -22,4 +22,6 @@ mod protocol;
 mod renaming;
 mod running;
 mod sessions;
+#[cfg(windows)]
+mod windows;
 mod workspace;

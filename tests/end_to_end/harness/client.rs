@@ -1,7 +1,7 @@
 //! A client that speaks to the real binary over its standard input and output.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
@@ -72,7 +72,10 @@ impl Client {
     }
 
     pub fn uninitialized(folder: &Folder) -> Client {
-        let mut command = folder.command(&["lsp", "--stdio"]);
+        Client::of(&mut folder.command(&["lsp", "--stdio"]))
+    }
+
+    pub fn of(command: &mut Command) -> Client {
         let mut process = command.stderr(Stdio::inherit()).spawn().unwrap();
         let mut output = BufReader::new(process.stdout.take().unwrap());
         let (sender, incoming) = channel();
