@@ -62,7 +62,7 @@ export function rankingOf(profile: Profile, uri: string, label: Labeller): strin
   ].join("");
 }
 
-function prospect({ saving, reason }: ProfiledPipeline): string {
+export function prospect({ saving, reason }: ProfiledPipeline): string {
   return saving !== null && saving > 0
     ? `fusing it saves ${percentage(saving)} of the run's heap${reason === null ? "" : `; ${reason}`}`
     : (reason ?? "fusing it saves nothing");

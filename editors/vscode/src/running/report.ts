@@ -42,6 +42,6 @@ export function reportOf(
   return `${lines.filter((line) => typeof line === "string").join("\n")}\n\n`;
 }
 
-function costs({ steps, cells, closures }: Cost): string {
+export function costs({ steps, cells, closures }: Cost): string {
   return [counted(steps, "step"), counted(cells, "cell"), counted(closures, "closure")].join(", ");
 }

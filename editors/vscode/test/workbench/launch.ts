@@ -11,6 +11,7 @@ import { createInterface } from "node:readline";
 
 import { type Browser, chromium } from "playwright-core";
 
+import { launchOptions } from "../chromium";
 import { PATIENCE_MS, Workbench } from "./workbench";
 
 const QUIET_SETTINGS = {
@@ -33,14 +34,6 @@ const QUIET_SETTINGS = {
   "terminal.integrated.gpuAcceleration": "off",
   "terminal.integrated.localEchoEnabled": "off",
 };
-
-const QUIET_BROWSER = [
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--disable-quic",
-  "--no-first-run",
-];
 
 export class Installation {
   private readonly home = mkdtempSync(path.join(tmpdir(), "treeless-vscode-"));
@@ -70,8 +63,7 @@ export class Installation {
     writeFileSync(path.join(user, "settings.json"), JSON.stringify(settings));
 
     const address = await this.serve(isTrusted ? ["--disable-workspace-trust"] : []);
-    const executablePath = execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-    this.browser = await chromium.launch({ executablePath, args: QUIET_BROWSER });
+    this.browser = await chromium.launch(launchOptions());
     const page = await this.browser.newPage({ viewport: { width: 1280, height: 800 } });
     page.setDefaultTimeout(PATIENCE_MS);
     await page.goto(`${address}?folder=${encodeURIComponent(this.folder)}`);

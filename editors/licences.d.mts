@@ -1,0 +1,2 @@
+export function crateLicences(crate: string, target: string): string;
+export function packageLicences(files: string[]): string;
