@@ -1,12 +1,13 @@
 //! The rewrites that the methods offer for one site of a draft.
 
+use rustc_hash::FxHashSet;
 use treeless_fusion::{
     Attempt, Declined, Derivation, Fusion, Request, Rewrite, Site, Surroundings, Word,
 };
 use treeless_ir::{Function, Global, Law, Program};
 use treeless_semantics::UnitKind;
 
-use crate::draft::{Draft, Layer};
+use crate::draft::{Draft, Layer, Part};
 use crate::file::File;
 use crate::fitness;
 pub use crate::fitness::Unfit;
@@ -93,25 +94,45 @@ impl<'a> Bench<'a> {
         site: &Site,
         rewrite: &Rewrite,
     ) -> Result<(Layer, i64), Refusal> {
-        let (host, item) = self.home(function.id, site.equation);
+        self.apply_for(function, &[(site, rewrite)], None)
+    }
+
+    /// The same, for several sites, innermost first. A function that `roots` no longer reach gets its own text
+    /// back, since what was done to it saves nothing now.
+    pub(crate) fn apply_for(
+        self,
+        function: &Function,
+        all: &[(&Site, &Rewrite)],
+        roots: Option<&[Global]>,
+    ) -> Result<(Layer, i64), Refusal> {
+        let parts: Vec<Part> = all
+            .iter()
+            .map(|&(site, rewrite)| Part {
+                site,
+                rewrite,
+                item: self.home(function.id, site.equation).1,
+            })
+            .collect();
+        let can_name = |ty: &_, item| fitness::of_type(ty, self.file.outline.scope(item)).is_ok();
         let layer = self
             .draft
-            .apply(function, site, rewrite, (host, item), &|ty| {
-                fitness::of_type(ty, self.file.outline.scope(item)).is_ok()
-            });
-        let layer = layer.ok_or(Refusal::Declined(Declined::TooLarge))?;
-        let gone = self
-            .draft
-            .layer
-            .added
-            .keys()
-            .copied()
-            .filter(|id| !layer.added.contains_key(id));
-        let differing: Vec<Global> = layer
+            .apply(function, &parts, self.home(function.id, 0).0, &can_name);
+        let mut layer = layer.ok_or(Refusal::Declined(Declined::TooLarge))?;
+        if let Some(roots) = roots.filter(|_| layer.changed.len() > 1) {
+            let reached: FxHashSet<Global> = layer
+                .over(self.draft.below)
+                .reach(roots, |_| true)
+                .into_iter()
+                .collect();
+            layer.restore(|id| reached.contains(&id));
+        }
+        let mut differing: Vec<Global> = layer
             .touched()
+            .chain(self.draft.layer.touched())
             .filter(|id| layer.differs(self.draft.layer, *id))
-            .chain(gone)
             .collect();
+        differing.sort_unstable();
+        differing.dedup();
         let total = |draft: Draft| {
             differing
                 .iter()

@@ -16,6 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, Word, analyse, groups};
 use treeless_ir::{Function, Global, Origin, Program, Shape, Symbol, TypeDefinition, Var};
 
+pub(crate) use apply::Part;
+
 /// The nodes that a rewrite has made are numbered from here. They are in no source map.
 pub(crate) const FIRST_NEW_ORIGIN: u32 = 1 << 30;
 
@@ -126,6 +128,26 @@ impl Layer {
         for (id, [old, new]) in upper.reshaped {
             self.reshaped.entry(id).or_insert([old, Vec::new()])[1] = new;
         }
+    }
+
+    /// Puts back each declared function that is not `wanted`, as it is below.
+    pub(crate) fn restore(&mut self, is_wanted: impl Fn(Global) -> bool) {
+        let unwanted: Vec<Global> = self
+            .changed
+            .keys()
+            .copied()
+            .filter(|id| !is_wanted(*id))
+            .collect();
+        if unwanted.is_empty() {
+            return;
+        }
+        for id in unwanted {
+            self.changed.remove(&id);
+            self.functions.remove(&id);
+            self.reshaped.remove(&id);
+        }
+        self.cache = Arc::default();
+        self.drop_unused();
     }
 
     pub(crate) fn spare(&mut self, id: Global) {

@@ -4,9 +4,12 @@
 //! A function that they do not reach is judged on generated inputs, against its own size. Each choice
 //! depends on the present program alone, so planning the result again changes nothing.
 
+mod crew;
+mod estimates;
 mod measure;
 mod price;
 mod search;
+mod sweep;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -18,15 +21,20 @@ use treeless_ir::{Global, Program, Symbol};
 use treeless_semantics::{Database, UnitKind};
 
 use crate::candidate::Refusal;
-use crate::draft::Layer;
+use crate::draft::{Draft, Layer};
 use crate::file::{File, map_on_cores};
 use crate::knowledge::{Knowledge, group};
 use crate::referee::Saving;
 use crate::size::size;
 use crate::workload::Workload;
+use crew::Crew;
 use measure::{Goal, WORKLOAD_LIMITS};
 use price::Price;
-use search::{Crew, Search};
+use search::Search;
+
+/// A function that stands on more levels of calls does so small a part of its own work that no
+/// generated input can show a saving in it, and each trial would run all that lies below.
+const MOST_LEVELS: usize = 12;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -206,9 +214,18 @@ fn by_levels(
             .push((series, found.members));
     }
     let (earlier, done): (Vec<Global>, _) = (plan.layer.touched().collect(), AtomicUsize::new(0));
+    let mut depths: FxHashMap<Global, usize> = FxHashMap::default();
     for level in levels.values() {
+        let is_too_deep = |members: &[Global]| {
+            settings.choice == Choice::Worth
+                && depth(plan.layer.over(&knowledge), members, &depths) > MOST_LEVELS
+        };
+        let due: Vec<_> = level
+            .iter()
+            .filter(|(_, members)| !is_too_deep(members))
+            .collect();
         let settled = &plan.layer;
-        let planned = map_on_cores(db, level, 2, |db, (series, members)| {
+        let planned = map_on_cores(db, &due, 2, |db, (series, members)| {
             let knowledge = Knowledge::new(db, module);
             let mut layer = settled.above(members, *series);
             let record = on_own_inputs(
@@ -222,7 +239,7 @@ fn by_levels(
             progress(done.fetch_add(members.len(), Ordering::Relaxed) + members.len());
             (layer, record)
         });
-        for ((_, members), (layer, record)) in std::iter::zip(level, planned) {
+        for ((_, members), (layer, record)) in std::iter::zip(due, planned) {
             if !record.steps.is_empty() {
                 let callers: Vec<Global> = earlier
                     .iter()
@@ -234,7 +251,21 @@ fn by_levels(
             }
             plan.record.extend(record);
         }
+        for (_, members) in level {
+            let own = depth(plan.layer.over(&knowledge), members, &depths);
+            depths.extend(members.iter().map(|id| (*id, own)));
+        }
     }
+}
+
+/// How many levels of calls `members` stand on, given that of the groups below.
+fn depth(draft: Draft, members: &[Global], depths: &FxHashMap<Global, usize>) -> usize {
+    let own = draft.reach(members, |id| !id.is_declared() && !depths.contains_key(&id));
+    own.iter()
+        .flat_map(|id| draft.callees(*id))
+        .filter_map(|id| depths.get(&id))
+        .max()
+        .map_or(0, |below| below + 1)
 }
 
 /// Plans each of `subjects`, and each function that comes of them, on inputs that are drawn for it.

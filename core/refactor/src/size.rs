@@ -5,6 +5,8 @@ use treeless_syntax::{SyntaxKind, tokenize};
 
 /// A lambda of several rules is hard to read, and worth having only once.
 const LOOSE_CASE: usize = 12;
+/// Of a string, this many are as much to read as a token.
+const CHARACTERS: usize = 3;
 
 pub(crate) fn size(function: &Function) -> usize {
     let equations = function.equations.iter().map(|equation| {
@@ -45,7 +47,7 @@ fn of_pattern(pattern: &Pattern) -> usize {
 
 fn of_expr(expr: &Expr) -> usize {
     let own = match &expr.kind {
-        _ if is_string(expr) => return 1,
+        _ if let Some(length) = length_of_string(expr) => return 1 + length / CHARACTERS,
         Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => 1,
         Kind::Con(con, _) if con.is_nil() || con.is_pair() => 2,
         Kind::Con(con, _) if con.is_cons() => 1,
@@ -91,7 +93,7 @@ fn of_expr(expr: &Expr) -> usize {
     own + expr.children().map(of_expr).sum::<usize>()
 }
 
-fn is_string(mut expr: &Expr) -> bool {
+fn length_of_string(mut expr: &Expr) -> Option<usize> {
     let mut length = 0;
     while let Kind::Con(_, fields) = &expr.kind
         && let [
@@ -104,7 +106,7 @@ fn is_string(mut expr: &Expr) -> bool {
     {
         (expr, length) = (rest, length + 1);
     }
-    length > 0 && matches!(&expr.kind, Kind::Con(con, _) if con.is_nil())
+    (length > 0 && matches!(&expr.kind, Kind::Con(con, _) if con.is_nil())).then_some(length)
 }
 
 /// Without the comments.

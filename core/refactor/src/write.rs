@@ -155,6 +155,26 @@ fn formatted(text: &str) -> String {
     treeless_syntax::format(&Parse::new(text)).unwrap_or_else(|| text.to_owned())
 }
 
+/// One item. A right side of several lines starts on a line of its own, and not far to the right.
+fn laid_out(item: &str) -> String {
+    // As wide as the indentation of a right side.
+    const STAND_IN: &str = "left <= ";
+    let whole = formatted(item);
+    let hung = || {
+        let (_, arrow) = tokenize(&whole).find(|(kind, _)| *kind == SyntaxKind::Is)?;
+        let (left, right) = whole.split_at(arrow.end().into());
+        (right.starts_with(' ') && right.trim().contains('\n')).then_some(())?;
+        let right = formatted(&format!("{STAND_IN}{right}"));
+        Some(format!(
+            "{left}\n{:1$}{2}",
+            "",
+            STAND_IN.len(),
+            right.strip_prefix(STAND_IN)?
+        ))
+    };
+    hung().unwrap_or(whole)
+}
+
 /// The new text must be well-typed, and each expression must print with the type that it had.
 fn read_back(bench: Bench, edits: &[Edit]) -> Result<(), Objection> {
     let file = bench.file;

@@ -67,31 +67,43 @@ pub fn mark(workspace: &Workspace, members: &[Member], annotations: &mut [Annota
 /// `dep(F)`, for a function that is not recursive.
 pub fn mark_depths(workspace: &Workspace, definition: &Definition, annotation: &mut Annotation) {
     for (var, parameter) in std::iter::zip(&definition.parameters, &mut annotation.parameters) {
-        let found = occurrence(workspace, *var, &definition.body);
+        let found = occurrence(
+            workspace,
+            &mut FxHashMap::from_iter([(*var, 0)]),
+            &definition.body,
+        );
         parameter.depth = found.map_or(Some(0), |depth| i8::try_from(depth).ok());
     }
 }
 
-/// `occ`: how deep `var` may lie in the value of `expr`, if at all.
-fn occurrence(workspace: &Workspace, var: Var, expr: &Expr) -> Option<i64> {
-    let within = |child: &Expr| occurrence(workspace, var, child);
+/// `occ`: how deep a variable may lie in the value of `expr`, if at all. `parts` has that variable and
+/// its parts, each with minus its depth there.
+fn occurrence(workspace: &Workspace, parts: &mut FxHashMap<Var, i64>, expr: &Expr) -> Option<i64> {
     match &expr.kind {
-        Kind::Var(other) => (*other == var).then_some(0),
-        Kind::Con(_, fields) => Some(fields.iter().filter_map(within).max()? + 1),
+        Kind::Var(var) => parts.get(var).copied(),
+        Kind::Con(_, fields) => Some(
+            fields
+                .iter()
+                .filter_map(|field| occurrence(workspace, parts, field))
+                .max()?
+                + 1,
+        ),
         Kind::Call(_, arguments) => (arguments.iter().enumerate())
-            .filter_map(|(index, argument)| Some(within(argument)? + depth(workspace, expr, index)))
+            .filter_map(|(index, argument)| {
+                Some(occurrence(workspace, parts, argument)? + depth(workspace, expr, index))
+            })
             .max(),
-        Kind::Case(scrutinee, arms) if scrutinee.as_var().is_some() => {
-            let is_matched = scrutinee.as_var() == Some(var);
-            let in_arm = |arm: &treeless_ir::Arm| {
-                let fields = arm.test.binders().iter().filter(|_| is_matched);
-                let parts =
-                    fields.filter_map(|field| Some(occurrence(workspace, *field, &arm.body)? - 1));
-                parts.max().max(within(&arm.body))
-            };
-            arms.iter().filter_map(in_arm).max()
+        Kind::Case(scrutinee, arms) if let Some(whole) = scrutinee.as_var() => {
+            if let Some(own) = parts.get(&whole).copied() {
+                expr.for_each_binder(|field| _ = parts.insert(field, own - 1));
+            }
+            arms.iter()
+                .filter_map(|arm| occurrence(workspace, parts, &arm.body))
+                .max()
         }
-        _ => expr.mentions(var).then_some(CALL),
+        _ => expr
+            .any(|part| part.as_var().is_some_and(|var| parts.contains_key(&var)))
+            .then_some(CALL),
     }
 }
 

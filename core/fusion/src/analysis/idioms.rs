@@ -67,6 +67,7 @@ pub(super) fn search(workspace: &Workspace, term: &Expr, found: &mut Vec<(Idiom,
                         && parameter.is_inspected
                         && !parameter.is_repeated
                         && !is_closed()
+                        && !is_text(argument)
                     {
                         note(Idiom::WrittenOut, index, argument, data);
                     } else if !has_pattern
@@ -80,6 +81,15 @@ pub(super) fn search(workspace: &Workspace, term: &Expr, found: &mut Vec<(Idiom,
             _ => {}
         }
     });
+}
+
+/// Nobody wants a string spelt out, as `'a' :: 'n' :: 'd' :: rest`.
+fn is_text(term: &Expr) -> bool {
+    is_bulky(term)
+        && term
+            .children()
+            .next()
+            .is_some_and(|head| matches!(head.kind, Kind::Char(_)))
 }
 
 fn is_avoidable_tuple(workspace: &Workspace, halves: [Var; 2], pair: &Expr, body: &Expr) -> bool {

@@ -3,7 +3,8 @@
 //! Only the spine counts: the parameter, and its parts of its own type. An element that is used
 //! twice gets a `let` when the function is unfolded (8.1), and does no harm.
 
-use treeless_ir::{Expr, Kind, Test, Var};
+use rustc_hash::FxHashMap;
+use treeless_ir::{Arm, Expr, Kind, Test, Var};
 
 use super::Definition;
 use crate::terms::occurrence::Occurrences;
@@ -11,43 +12,79 @@ use crate::terms::shape::recursive_fields;
 
 /// The variable that makes `var` non-linear, and the expression that uses it twice.
 pub fn repeated(var: Var, body: &Expr) -> Option<(Var, &Expr)> {
-    if !Occurrences::of(var, body).is_linear() {
-        return Some((var, body));
-    }
-    let mut found = None;
-    for_each_field(var, body, &mut |field, is_spine, arm| {
-        if is_spine && found.is_none() {
-            found = repeated(field, arm);
-        }
-    });
-    found
+    Uses::of(body).repeated(var, body)
 }
 
 pub fn repeats_an_element(definition: &Definition) -> bool {
-    let mut found = false;
-    for var in definition
+    let (uses, body) = (Uses::of(&definition.body), &definition.body);
+    let linear = definition
         .parameters
         .iter()
-        .filter(|var| repeated(**var, &definition.body).is_none())
-    {
-        for_each_field(*var, &definition.body, &mut |field, is_spine, arm| {
-            found |= !is_spine && !Occurrences::of(field, arm).is_linear();
-        });
-    }
-    found
+        .filter(|var| uses.repeated(**var, body).is_none());
+    linear
+        .flat_map(|var| uses.fields(*var))
+        .any(|(field, is_spine, arm)| !is_spine && !uses.is_linear(field, arm))
 }
 
-/// Visits each field that a pattern takes out of `var`, whether it is of the spine, and its scope.
-fn for_each_field<'e>(var: Var, body: &'e Expr, visitor: &mut dyn FnMut(Var, bool, &'e Expr)) {
-    body.visit(&mut |expr| {
-        let Kind::Case(scrutinee, arms) = &expr.kind else {
-            return;
-        };
-        for arm in arms.iter().filter(|_| scrutinee.as_var() == Some(var)) {
-            if let Test::Con(con, fields) = &arm.test {
-                std::iter::zip(fields, recursive_fields(con))
-                    .for_each(|(field, is_spine)| visitor(*field, is_spine, &arm.body));
-            }
+/// What one walk tells of all the variables of a body, so that a deep pattern is not walked for each.
+#[derive(Default)]
+struct Uses<'e> {
+    /// One under a lambda counts as two.
+    counts: FxHashMap<Var, usize>,
+    arms: Vec<(Var, &'e [Arm])>,
+}
+
+impl<'e> Uses<'e> {
+    fn of(body: &'e Expr) -> Uses<'e> {
+        let mut uses = Uses::default();
+        uses.note(body, 1);
+        uses.arms.sort_by_key(|(var, _)| var.number);
+        uses
+    }
+
+    fn note(&mut self, expr: &'e Expr, weight: usize) {
+        match &expr.kind {
+            Kind::Var(var) => *self.counts.entry(*var).or_default() += weight,
+            Kind::Lambda(_, body) => return self.note(body, 2),
+            Kind::Case(scrutinee, arms) => self
+                .arms
+                .extend(scrutinee.as_var().map(|var| (var, arms.as_slice()))),
+            _ => {}
         }
-    });
+        expr.children().for_each(|child| self.note(child, weight));
+    }
+
+    fn is_linear(&self, var: Var, scope: &Expr) -> bool {
+        self.counts.get(&var).is_none_or(|count| *count < 2)
+            || Occurrences::of(var, scope).is_linear()
+    }
+
+    fn repeated(&self, var: Var, scope: &'e Expr) -> Option<(Var, &'e Expr)> {
+        if !self.is_linear(var, scope) {
+            return Some((var, scope));
+        }
+        self.fields(var)
+            .filter(|(_, is_spine, _)| *is_spine)
+            .find_map(|(field, _, arm)| self.repeated(field, arm))
+    }
+
+    /// Each field that a pattern takes out of `var`, whether it is of the spine, and its scope.
+    fn fields(&self, var: Var) -> impl Iterator<Item = (Var, bool, &'e Expr)> {
+        let first = self
+            .arms
+            .partition_point(|(other, _)| other.number < var.number);
+        let own = self
+            .arms
+            .iter()
+            .skip(first)
+            .take_while(move |(other, _)| *other == var);
+        let of_arm = |arm: &'e Arm| match &arm.test {
+            Test::Con(con, fields) => Some(
+                std::iter::zip(fields, recursive_fields(con))
+                    .map(|(field, is_spine)| (*field, is_spine, &arm.body)),
+            ),
+            _ => None,
+        };
+        own.flat_map(|(_, arms)| *arms).filter_map(of_arm).flatten()
+    }
 }

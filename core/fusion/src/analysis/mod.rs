@@ -16,6 +16,7 @@ pub mod producers;
 mod reasons;
 mod sites;
 pub mod space;
+mod stretches;
 pub mod strictness;
 pub mod tuples;
 

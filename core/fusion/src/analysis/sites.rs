@@ -63,16 +63,17 @@ fn search(facts: &dyn Facts, function: &Function, sought: Sought) -> Vec<Site> {
             .flat_map(Pattern::variables)
             .collect();
         let mut found: BTreeMap<(bool, Vec<usize>, Option<Idiom>), Vec<Link>> = BTreeMap::new();
-        let all = pipelines(facts, &equation.body, sought);
-        let paths = if all.is_empty() {
-            Paths::default()
-        } else {
-            Paths::of(&equation.body)
+        let stretches = super::stretches::of(&equation.body);
+        let located: Vec<_> = match (stretches.is_empty(), sought) {
+            (true, _) => located(facts, (&[], &equation.body), sought, &own),
+            // The idioms of so long a chain wait until it is shorter.
+            (false, Sought::Idioms) => Vec::new(),
+            (false, _) => stretches
+                .iter()
+                .flat_map(|(way, stretch)| located(facts, (way, stretch), Sought::Pipelines, &own))
+                .collect(),
         };
-        for (idiom, links) in all {
-            let Some(path) = locate(facts, &equation.body, &paths, (idiom, &links), &own) else {
-                continue;
-            };
+        for (path, idiom, links) in located {
             let known = found.entry((idiom.is_some(), path, idiom)).or_default();
             let earlier: Vec<[Origin; 2]> = known.iter().map(ends).collect();
             known.extend(
@@ -111,6 +112,29 @@ fn search(facts: &dyn Facts, function: &Function, sought: Sought) -> Vec<Site> {
         }
     }
     sites
+}
+
+/// The pipelines or idioms of `part`, to which `way` leads, each with the way to its site.
+fn located(
+    facts: &dyn Facts,
+    (way, part): (&[usize], &Expr),
+    sought: Sought,
+    own: &[Var],
+) -> Vec<(Vec<usize>, Option<Idiom>, Vec<Link>)> {
+    let all = pipelines(facts, part, sought);
+    let paths = if all.is_empty() {
+        Paths::default()
+    } else {
+        Paths::of(part)
+    };
+    let place = |(idiom, links): (_, Vec<Link>)| {
+        Some((
+            [way, &locate(facts, part, &paths, (idiom, &links), own)?].concat(),
+            idiom,
+            links,
+        ))
+    };
+    all.into_iter().filter_map(place).collect()
 }
 
 impl Site {

@@ -12,6 +12,7 @@ use super::tidy::{has_too_many_parameters, tidy};
 use super::unfolding::Unfolder;
 use super::{Declined, Scope};
 use crate::terms::annotation::{Annotation, Parameter};
+use crate::terms::budget::MOST_STAGES;
 use crate::terms::shape::{as_call, sources};
 use crate::terms::sharing::Value;
 use crate::terms::workspace::Workspace;
@@ -82,7 +83,7 @@ pub fn drive(
         scope,
         producers: Vec::new(),
         parameters: Vec::new(),
-        depth: usize::MAX,
+        depth: MOST_STAGES,
     };
     loop {
         let mut trial = workspace.clone();
@@ -107,7 +108,8 @@ pub fn drive(
             });
         match outcome {
             Ok(fused) if is_worthwhile(workspace, &trial, &fused, scope) => {
-                trial.is_cut_short |= limits.depth != usize::MAX;
+                trial.is_cut_short |=
+                    limits.depth < MOST_STAGES || depth(workspace, term) > MOST_STAGES;
                 trial.budget = workspace.budget.clone();
                 *workspace = trial;
                 return Ok(Driven {
@@ -175,7 +177,7 @@ fn why_not(before: &Workspace, after: &Workspace, limits: &Limits) -> Declined {
     match (limits.producers.first(), limits.parameters.first()) {
         (Some(producer), _) => Declined::UnsafeProducer(*producer),
         (_, Some((consumer, _))) => Declined::Grows(*consumer),
-        _ if limits.depth != usize::MAX => Declined::TooLarge,
+        _ if limits.depth < MOST_STAGES => Declined::TooLarge,
         _ if after.removed.len() > before.removed.len() => Declined::OnlyPeels,
         _ => Declined::NoSafePair,
     }

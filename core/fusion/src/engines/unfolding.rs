@@ -16,6 +16,7 @@ use super::drive::{Limits, Rules, Stop};
 use super::generalise::General;
 use super::laws::Laws;
 use crate::analysis::tuples::needs_a_half;
+use crate::terms::budget::MOST_STAGES;
 use crate::terms::shape::{
     as_call, at_path, at_path_mut, has_tails, is_tuple, tails, tests_structure, try_map_children,
 };
@@ -105,7 +106,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
         if let Some(rewritten) = self.laws.rewrite(self.workspace, &term) {
             return self.transform(rewritten);
         }
-        let (written, term) = (term.clone(), self.without_wrappers(term));
+        let (written, term) = (term.clone(), self.without_wrappers(term, MOST_STAGES));
         let general = self.generalise(&term)?;
         if !general.has_producer {
             return self.skip(written);
@@ -131,8 +132,8 @@ impl<'r, 'a> Unfolder<'r, 'a> {
 
     /// Rule 4, at once, for a ⊕ argument that is only another name for a call: `scale(c, xs)` for
     /// `map (c *) xs`. Or the first round of the loop would get a function of its own.
-    fn without_wrappers(&mut self, call: Expr) -> Expr {
-        let Some((consumer, _)) = self.workspace.callee(&call) else {
+    fn without_wrappers(&mut self, call: Expr, stages: usize) -> Expr {
+        let Some((consumer, _)) = self.workspace.callee(&call).filter(|_| stages > 0) else {
             return call;
         };
         let mut parameters = consumer.parameters.iter();
@@ -158,7 +159,7 @@ impl<'r, 'a> Unfolder<'r, 'a> {
                     .record(self.rules.name(4), "unfold", &argument, &body);
                 argument = body;
             }
-            self.without_wrappers(argument)
+            self.without_wrappers(argument, stages - 1)
         })
     }
 

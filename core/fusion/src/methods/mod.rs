@@ -197,6 +197,8 @@ impl Attempt {
     /// Deforestation of one link of `site` at a time, and of its last two and three together.
     /// A link is tried alone only if it `matters`.
     pub fn on_parts(site: &Site, matters: impl Fn(&Link) -> bool) -> Vec<Attempt> {
+        // Each attempt reads the whole pipeline.
+        const MOST_SINGLES: usize = 8;
         let origins: Vec<_> = site
             .links
             .iter()
@@ -206,7 +208,8 @@ impl Attempt {
             .chunks(1)
             .zip(&site.links)
             .filter(|(_, link)| origins.len() > 1 && matters(link))
-            .map(|(origin, _)| origin);
+            .map(|(origin, _)| origin)
+            .take(MOST_SINGLES);
         let stretches = (2..origins.len())
             .take(2)
             .filter_map(|count| origins.get(..count));

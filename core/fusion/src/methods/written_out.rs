@@ -20,6 +20,8 @@ use crate::terms::workspace::Workspace;
 
 /// It costs about what the thunk of a call does.
 const SHORT_ROW: usize = 2;
+/// A `let` or an `if` for each element soon reads worse than the loop did.
+const MOST_NESTING: usize = 4;
 
 pub(super) fn fuse(
     workspace: &mut Workspace,
@@ -42,7 +44,11 @@ pub(super) fn fuse(
                 .for_each(|field| field.origin = origin);
         }
     });
-    let (removed, of_data) = (workspace.removed.len(), longest_row(&term));
+    let (removed, of_data, deepest) = (
+        workspace.removed.len(),
+        longest_row(&term),
+        nesting(&term) + MOST_NESTING,
+    );
     let consumed = consume(workspace, term, origin)?;
     if workspace.removed.len() == removed {
         return Err(link
@@ -60,7 +66,7 @@ pub(super) fn fuse(
     if row(&consumed) > most || longest_row(&consumed) > of_data.max(SHORT_ROW) {
         return Err(Declined::BuildsAtOnce);
     }
-    (!workspace.is_too_large(&consumed))
+    (!workspace.is_too_large(&consumed) && nesting(&consumed) <= deepest)
         .then_some(consumed)
         .ok_or(Declined::TooLarge)
 }
@@ -107,4 +113,10 @@ fn row(term: &Expr) -> usize {
 
 fn longest_row(term: &Expr) -> usize {
     term.children().map(longest_row).fold(row(term), usize::max)
+}
+
+/// How deep the bindings and branches of `term` lie within one another.
+fn nesting(term: &Expr) -> usize {
+    let nests = matches!(term.kind, Kind::Case(..) | Kind::Let(..));
+    usize::from(nests) + term.children().map(nesting).max().unwrap_or(0)
 }

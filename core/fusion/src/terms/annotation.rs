@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use treeless_ir::{Expr, Global, Program, Shape, Var};
+use treeless_ir::{Expr, Global, Kind, Program, Shape, Test, Var};
 
 /// A program whose functions have been analysed. The caller keeps those results, so that an edit
 /// repeats only the analyses that it touches.
@@ -199,6 +199,27 @@ pub enum Ending {
 }
 
 impl Definition {
+    /// With only the arm that `arguments` take, if they write out what it matches first.
+    pub(crate) fn for_constructor(&self, arguments: &[Expr]) -> Option<Definition> {
+        let Kind::Case(scrutinee, arms) = &self.body.kind else {
+            return None;
+        };
+        let index = self
+            .parameters
+            .iter()
+            .position(|var| scrutinee.as_var() == Some(*var))?;
+        let Kind::Con(con, _) = &arguments.get(index)?.kind else {
+            return None;
+        };
+        let class = Test::Con(con.clone(), Vec::new());
+        let arm = arms.iter().find(|arm| arm.test.covers(&class))?;
+        Some(Definition {
+            parameters: self.parameters.clone(),
+            raised: self.raised.clone(),
+            body: Expr::case(Expr::clone(scrutinee), vec![arm.clone()]).at(self.body.origin),
+        })
+    }
+
     /// The raised arguments that a call with `given` flat ones has yet to get.
     pub(crate) fn raised_after(&self, given: usize) -> &[Shape] {
         let mut missing = self.parameters.len().saturating_sub(given);

@@ -16,6 +16,8 @@ const LEAST_WORK: usize = 6_000;
 const WORK_PER_NODE: usize = 32;
 /// The new functions may always have this many nodes: some twenty lines.
 const LEAST_SIZE: usize = 260;
+/// To fuse stages at once takes the square of their number. More are fused in stretches, and those in turn.
+pub const MOST_STAGES: usize = 16;
 /// What a `dec` and the left sides of a function count for.
 pub const NODES_OF_A_FUNCTION: usize = 25;
 

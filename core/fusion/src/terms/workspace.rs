@@ -266,7 +266,8 @@ impl<'a> Workspace<'a> {
             }
         }
         let given = arguments.len();
-        let (parameters, mut body) = self.fresh_body(&definition);
+        let narrowed = definition.for_constructor(&arguments);
+        let (parameters, mut body) = self.fresh_body(narrowed.as_ref().unwrap_or(&definition));
         body.visit_mut(&mut |expr| match expr.kind {
             Kind::Call(callee, _) if callee == id && origin.0.is_some() => expr.origin = origin,
             _ if id.is_made() || expr.origin == COPY => {}

@@ -1,4 +1,4 @@
-//! Applies one rewrite to a draft.
+//! Applies rewrites to a draft.
 
 use std::sync::Arc;
 
@@ -11,91 +11,112 @@ use treeless_ir::{
 
 use super::{Added, Draft, FIRST_NEW_ORIGIN, Layer, reshape, synonyms};
 
+/// A rewrite for a site, and the item by which its new functions stand.
+#[derive(Clone, Copy)]
+pub(crate) struct Part<'a> {
+    pub site: &'a Site,
+    pub rewrite: &'a Rewrite,
+    pub item: u32,
+}
+
 impl Draft<'_> {
-    /// The layer with `rewrite` in it, which was made for `site` in `function`. `host` and `item` say
-    /// where its new functions stand. `None` if its equations are too large to compile.
+    /// The layer with the rewrites of `parts` in it, which were made for sites of `function`,
+    /// innermost first. Their new functions are for `host`. `None` if the equations are too large to compile.
     pub(crate) fn apply(
         self,
         function: &Function,
-        site: &Site,
-        rewrite: &Rewrite,
-        (host, item): (Global, u32),
-        can_name: &dyn Fn(&Type) -> bool,
+        parts: &[Part],
+        host: Global,
+        can_name: &dyn Fn(&Type, u32) -> bool,
     ) -> Option<Layer> {
         let mut layer = Layer {
             cache: Arc::default(),
             ..self.layer.clone()
         };
-        let mut ids = FxHashMap::default();
-        for new in &rewrite.functions {
-            let words = self.expanded(&new.words);
-            let id = Global {
-                module: layer.module,
-                name: crate::names::stem(&words, host),
-                role: Role::Added(layer.next_function),
-            };
-            layer.next_function += 1;
-            layer
-                .added
-                .insert(id, Arc::new(Added { words, host, item }));
-            ids.insert(new.id, id);
-        }
         let mut numbering = Numbering {
-            ids: &ids,
+            ids: FxHashMap::default(),
             next_origin: layer.next_origin,
             supply: Supply::default(),
             vars: FxHashMap::default(),
         };
-        let sources = rewrite
-            .unfolded
-            .iter()
-            .filter(|id| id.module == host.module)
-            .filter_map(|id| self.function(*id));
-        let mut known = synonyms::among(
-            &self,
-            &sources
-                .map(|source| source.ty.clone())
-                .chain([function.ty.clone()])
-                .collect::<Vec<_>>(),
-        );
-        known.retain(|(synonym, _)| can_name(synonym));
         // Each with the shapes by which the rewrite calls it.
         let mut all: Vec<(Global, Type, Vec<Shape>, Vec<Equation>)> = Vec::new();
-        for new in &rewrite.functions {
-            let shapes = Vec::from_iter((new.arity > 0).then(|| Shape::tuple(new.arity)));
-            all.push((
-                *ids.get(&new.id)?,
-                synonyms::folded(&new.ty, new.arity, &known),
-                shapes,
-                numbering.equations(&new.equations),
-            ));
-        }
-        match &rewrite.change {
-            Change::Site(term) => {
-                let equations = numbering.at_site(function, site, term)?;
+        let mut own: Option<(Vec<Equation>, Supply)> = None;
+        for &Part {
+            site,
+            rewrite,
+            item,
+        } in parts
+        {
+            numbering.ids = rewrite
+                .functions
+                .iter()
+                .map(|new| {
+                    (
+                        new.id,
+                        layer.add(Added {
+                            words: self.expanded(&new.words),
+                            host,
+                            item,
+                        }),
+                    )
+                })
+                .collect();
+            let sources = rewrite
+                .unfolded
+                .iter()
+                .filter(|id| id.module == host.module)
+                .filter_map(|id| self.function(*id));
+            let types: Vec<Type> = sources
+                .map(|source| source.ty.clone())
+                .chain([function.ty.clone()])
+                .collect();
+            let mut known = synonyms::among(&self, &types);
+            known.retain(|(synonym, _)| can_name(synonym, item));
+            for new in &rewrite.functions {
+                let shapes = Vec::from_iter((new.arity > 0).then(|| Shape::tuple(new.arity)));
                 all.push((
-                    function.id,
-                    function.ty.clone(),
-                    function.shapes.clone(),
-                    equations,
+                    *numbering.ids.get(&new.id)?,
+                    synonyms::folded(&new.ty, new.arity, &known),
+                    shapes,
+                    numbering.equations(&new.equations),
                 ));
-                layer.note_site(function.id, site);
             }
-            Change::Equations(changed) => {
-                for (id, equations) in changed {
-                    let old = self.function(*id)?;
-                    all.push((
-                        *id,
-                        old.ty.clone(),
-                        old.shapes.clone(),
-                        numbering.equations(equations),
-                    ));
-                    if id.is_declared() {
-                        Arc::make_mut(layer.changed.entry(*id).or_default()).is_whole = true;
+            match &rewrite.change {
+                Change::Site(term) => {
+                    let (equations, supply) = own.get_or_insert_with(|| {
+                        (
+                            function.equations.clone(),
+                            supply_after(&function.equations),
+                        )
+                    });
+                    numbering.at_site(equations, supply, (site, parts.len() > 1), term)?;
+                    layer.note_site(function.id, site);
+                }
+                Change::Equations(changed) => {
+                    for (id, equations) in changed {
+                        let old = self.function(*id)?;
+                        all.push((
+                            *id,
+                            old.ty.clone(),
+                            old.shapes.clone(),
+                            numbering.equations(equations),
+                        ));
+                        if id.is_declared() {
+                            Arc::make_mut(layer.changed.entry(*id).or_default()).is_whole = true;
+                        }
                     }
                 }
             }
         }
+        all.extend(own.map(|(equations, _)| {
+            (
+                function.id,
+                function.ty.clone(),
+                function.shapes.clone(),
+                equations,
+            )
+        }));
         layer.next_origin = numbering.next_origin;
         let mut reshaped = FxHashMap::default();
         for (id, ty, called_as, equations) in all {
@@ -125,6 +146,17 @@ impl Draft<'_> {
 }
 
 impl Layer {
+    fn add(&mut self, added: Added) -> Global {
+        let id = Global {
+            module: self.module,
+            name: crate::names::stem(&added.words, added.host),
+            role: Role::Added(self.next_function),
+        };
+        self.next_function += 1;
+        self.added.insert(id, Arc::new(added));
+        id
+    }
+
     fn note_site(&mut self, id: Global, site: &Site) {
         if id.is_declared() {
             let changed = Arc::make_mut(self.changed.entry(id).or_default());
@@ -205,14 +237,14 @@ pub(super) fn supply_after(equations: &[Equation]) -> Supply {
 }
 
 /// Makes new code look as lowered source does: small variables, and an origin for each node.
-struct Numbering<'a> {
-    ids: &'a FxHashMap<Global, Global>,
+struct Numbering {
+    ids: FxHashMap<Global, Global>,
     next_origin: u32,
     supply: Supply,
     vars: FxHashMap<u32, u32>,
 }
 
-impl Numbering<'_> {
+impl Numbering {
     fn equations(&mut self, equations: &[Equation]) -> Vec<Equation> {
         self.supply = Supply::default();
         let number = |equation: &Equation| {
@@ -228,8 +260,14 @@ impl Numbering<'_> {
         equations.iter().map(number).collect()
     }
 
-    fn at_site(&mut self, function: &Function, site: &Site, term: &Expr) -> Option<Vec<Equation>> {
-        self.supply = supply_after(&function.equations);
+    fn at_site(
+        &mut self,
+        equations: &mut [Equation],
+        supply: &mut Supply,
+        (site, has_company): (&Site, bool),
+        term: &Expr,
+    ) -> Option<()> {
+        self.supply = supply.clone();
         self.vars.clear();
         let mut term = term.clone();
         self.expr(&mut term);
@@ -237,19 +275,30 @@ impl Numbering<'_> {
             .holes
             .iter()
             .any(|(hole, _)| term.as_var() == Some(*hole));
-        term.substitute(&site.holes.iter().cloned().collect());
+        let body = &mut equations.get_mut(site.equation)?.body;
+        let place = site
+            .path
+            .iter()
+            .try_fold(body, |expr, index| expr.children_mut().nth(*index))?;
+        // A site within a hole may have been replaced already.
+        let current = |(var, hole): &(Var, Expr)| {
+            (
+                *var,
+                place
+                    .find(&mut |part| part.origin == hole.origin)
+                    .filter(|_| has_company)
+                    .unwrap_or(hole)
+                    .clone(),
+            )
+        };
+        term.substitute(&site.holes.iter().map(current).collect());
         if is_hole {
             // It takes the origin of the site, and so no longer has text of its own.
             self.expr(&mut term);
         }
-        let mut equations = function.equations.clone();
-        let body = &mut equations.get_mut(site.equation)?.body;
-        *site
-            .path
-            .iter()
-            .try_fold(body, |expr, index| expr.children_mut().nth(*index))? =
-            term.at(site.term.origin);
-        Some(equations)
+        *supply = self.supply.clone();
+        *place = term.at(site.term.origin);
+        Some(())
     }
 
     fn expr(&mut self, expr: &mut Expr) {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_eval::Limits;
 use treeless_fusion::{Attempt, Link, Method, Rewrite, Site, Verdict};
 use treeless_ir::{Function, Global, Program};
@@ -72,6 +72,13 @@ impl State {
         weight(self.run.cost)
     }
 
+    fn roots(&self) -> Option<Vec<Global>> {
+        match &self.goal {
+            Goal::Workload(workload) => Some(workload.roots()),
+            Goal::Function(_) => None,
+        }
+    }
+
     pub fn bound(&self, function: Global, site: &Site, rewrite: Option<&Rewrite>) -> f64 {
         match self.goal {
             Goal::Workload(_) => most_saved(self.run.heap_within(function, site, rewrite)),
@@ -133,7 +140,9 @@ impl State {
             }
             match offers(attempt).result {
                 Ok(rewrite) if seen.insert(rewrite.fingerprint()) => {
-                    let Ok((_, growth)) = bench.apply(function, site, &rewrite) else {
+                    let Ok((_, growth)) =
+                        bench.apply_for(function, &[(site, &rewrite)], self.roots().as_deref())
+                    else {
                         continue;
                     };
                     let saved = self.bound(function.id, site, Some(&rewrite));
@@ -177,7 +186,11 @@ impl State {
     }
 
     pub fn measured(&self, bench: Bench, entry: &Entry) -> Result<Entry, Refusal> {
-        let (after, growth) = bench.apply(&entry.function, &entry.site, &entry.rewrite)?;
+        let (after, growth) = bench.apply_for(
+            &entry.function,
+            &[(&entry.site, &entry.rewrite)],
+            self.roots().as_deref(),
+        )?;
         let new = after.over(bench.draft.below);
         let (saving, saved, total) = match &self.goal {
             _ if matches!(self.settings.choice, Choice::Untested(_)) => (None, 1.0, 2.0),
@@ -244,6 +257,66 @@ impl State {
         })
     }
 
+    /// The tests that only a rewrite which is about to be taken gets. It gives the further growth that
+    /// comes of it, in the functions that the workload would no longer reach.
+    pub fn verify(
+        &self,
+        bench: Bench,
+        entry: &Entry,
+        orphans: &mut FxHashMap<Global, i64>,
+    ) -> Result<i64, Refusal> {
+        let Some(Measure { after, .. }) = &entry.measure else {
+            return Ok(0);
+        };
+        let new = after.over(bench.draft.below);
+        bench.check_warnings(after)?;
+        let Goal::Workload(workload) = &self.goal else {
+            let referee = self.referee.get();
+            return referee
+                .map_or(Ok(()), |referee| {
+                    referee.test(&bench.draft, &new, &entry.rewrite)
+                })
+                .map(|()| 0)
+                .map_err(Refusal::Objection);
+        };
+        // An added function may be gone afterwards, and is then tested through the one that it was made for.
+        let tested = if new.function(entry.function.id).is_some() {
+            entry.function.id
+        } else {
+            bench.home(entry.function.id, 0).0
+        };
+        if let Some(function) = bench
+            .draft
+            .function(tested)
+            .filter(|_| !bench.is_expression(tested))
+        {
+            let referee = Referee::new(&bench.draft, &function);
+            referee
+                .weigh(&new, &entry.rewrite)
+                .and_then(|_| referee.test(&bench.draft, &new, &entry.rewrite))
+                .map_err(Refusal::Objection)?;
+        }
+        let reached = new.reach(&workload.roots(), |_| true);
+        let orphaned = self
+            .reached
+            .iter()
+            .filter(|id| id.is_declared() && !reached.contains(id));
+        Ok(orphaned
+            .map(|id| {
+                *orphans.entry(*id).or_insert_with(|| {
+                    growth_alone(
+                        Bench {
+                            draft: new,
+                            ..bench
+                        },
+                        *id,
+                        self.settings,
+                    )
+                })
+            })
+            .sum())
+    }
+
     fn compare(&self, new: &Run, rewrite: &Rewrite) -> Result<(), Objection> {
         let old = &self.run;
         match () {
@@ -265,7 +338,7 @@ impl State {
 }
 
 /// The price of leaving `id` unreached. It would be judged on its own inputs, and may grow by that.
-pub(super) fn growth_alone(bench: Bench, id: Global, settings: Settings) -> i64 {
+fn growth_alone(bench: Bench, id: Global, settings: Settings) -> i64 {
     let start = bench.draft.layer.above(&[id], u32::MAX >> 12);
     let mut layer = start.clone();
     on_own_inputs(

@@ -64,11 +64,14 @@ impl Price {
     /// How far the worth of `saved`, of `total`, is above the price of `growth`, on `size`.
     pub fn gain(self, (saved, total): (f64, f64), (growth, size): (i64, usize)) -> f64 {
         let worth = -(1.0 - (saved / total.max(1.0)).min(0.999)).ln();
-        worth
-            - self.margin
-                * self.rate
-                * ((growth - self.free).max(LEAST_GROWTH) as f64 / (size as f64 + self.allowance))
-                    .ln_1p()
+        let grown = (growth - self.free).max(LEAST_GROWTH) as f64 / (size as f64 + self.allowance);
+        // A function by itself has no larger program to dwindle in, so its tenth line costs as much as its first.
+        let price = if self.allowance > 0.0 {
+            grown
+        } else {
+            grown.ln_1p()
+        };
+        worth - self.margin * self.rate * price
     }
 }
 

@@ -7,18 +7,17 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use treeless_fusion::{Facts, Rewrite, Site, all_sites, first_that_applies};
-use treeless_ir::{Expr, Function, Global, Program, Symbol};
-use treeless_semantics::Database;
+use treeless_fusion::{Rewrite, Site, all_sites, first_that_applies};
+use treeless_ir::{Expr, Function, Global, Program};
 
-use super::measure::{Entry, Goal, Measure, State, WORKLOAD_LIMITS, growth_alone};
+use super::crew::Crew;
+use super::estimates::Estimates;
+use super::measure::{Entry, Goal, Measure, State, WORKLOAD_LIMITS};
 use super::price::{Price, least_growth, most_growth};
+use super::sweep::{MOST_WEIGHED, sweep};
 use super::{Choice, Record, Settings, Step};
-use crate::candidate::{Bench, Refusal};
-use crate::draft::{Draft, Layer};
-use crate::file::{File, map_on_cores};
-use crate::knowledge::Knowledge;
-use crate::referee::Referee;
+use crate::candidate::Refusal;
+use crate::draft::Layer;
 use crate::size::size;
 use crate::workload::Run;
 
@@ -29,25 +28,17 @@ const OPENERS: usize = 2;
 /// A short program may always get a few helpers. In tokens.
 const LEAST_ROOM: i64 = 120;
 
-/// Who does the work, and on which program.
-#[derive(Clone, Copy)]
-pub(super) enum Crew<'a> {
-    Alone(File<'a>, &'a dyn Facts),
-    Cores(&'a Database, Symbol),
-}
-
 pub(super) struct Search<'a> {
     crew: Crew<'a>,
     state: State,
     price: Price,
     /// The sites of each function that has been looked at.
     hosts: BTreeMap<Global, Host>,
-    /// Those that have changed since all of `hosts` was last up to date.
-    changed: FxHashSet<Global>,
     /// What would be added to a function that the workload no longer reaches.
     orphans: FxHashMap<Global, i64>,
-    /// What each rewrite saved when it was last measured. It outlives the rewrite, which is made anew when a callee changes.
-    estimates: FxHashMap<(Global, Vec<Expr>), f64>,
+    estimates: Estimates,
+    /// The version of the state from which all of `hosts` and `estimates` date.
+    oldest: usize,
     /// How much the program may still grow.
     room: i64,
     is_out_of_room: bool,
@@ -62,41 +53,6 @@ struct Host {
 
 /// A function, one of its sites, and a rewrite for that.
 type Index = (Global, usize, usize);
-
-impl Crew<'_> {
-    fn map<T: Sync, R: Send>(
-        self,
-        state: &State,
-        all: &[T],
-        work: impl Fn(Bench, &T) -> R + Sync,
-    ) -> Vec<R> {
-        match self {
-            Crew::Alone(..) => all
-                .iter()
-                .map(|one| self.with(state, |bench| work(bench, one)))
-                .collect(),
-            Crew::Cores(db, module) => map_on_cores(db, all, 2, |db, one| {
-                Crew::Cores(db, module).with(state, |bench| work(bench, one))
-            }),
-        }
-    }
-
-    fn with<R>(self, state: &State, work: impl FnOnce(Bench) -> R) -> R {
-        let lints = cfg!(debug_assertions) || matches!(state.settings.choice, Choice::Untested(_));
-        match self {
-            Crew::Alone(file, below) => work(Bench {
-                file,
-                draft: state.layer.over(below),
-                lints,
-            }),
-            Crew::Cores(db, module) => work(Bench {
-                file: File::new(db, module),
-                draft: state.layer.over(&Knowledge::new(db, module)),
-                lints,
-            }),
-        }
-    }
-}
 
 impl<'a> Search<'a> {
     pub fn new(
@@ -120,9 +76,9 @@ impl<'a> Search<'a> {
             state,
             price,
             hosts: BTreeMap::new(),
-            changed: FxHashSet::default(),
+            oldest: 0,
             orphans: FxHashMap::default(),
-            estimates: FxHashMap::default(),
+            estimates: Estimates::default(),
             room: i64::MAX,
             is_out_of_room: false,
             record: Record::default(),
@@ -156,13 +112,40 @@ impl<'a> Search<'a> {
 
     /// Tells whether it has taken a rewrite.
     pub fn step(&mut self) -> bool {
+        if let Goal::Function(id) = self.state.goal
+            && !matches!(self.state.settings.choice, Choice::Untested(_))
+        {
+            self.find_sites(&[id]);
+            let sites = self.hosts.get(&id).into_iter().flat_map(|host| &host.sites);
+            if sites.map(|(site, _)| site.links.len()).sum::<usize>() > MOST_WEIGHED {
+                return self.sweep(id);
+            }
+        }
         self.next().map(|entry| self.take(&entry)).is_some()
+    }
+
+    fn sweep(&mut self, id: Global) -> bool {
+        let Some(Host { function, sites }) = self.hosts.remove(&id) else {
+            return false;
+        };
+        let sites: Vec<Site> = sites
+            .into_iter()
+            .map(|(site, _)| Arc::unwrap_or_clone(site))
+            .collect();
+        let terms = (self.state.settings, self.price);
+        let after = self.crew.with(&self.state, |bench| {
+            sweep(bench, &function, &sites, terms, &mut self.record)
+        });
+        after.map(|after| self.state.layer = after).is_some()
     }
 
     fn next(&mut self) -> Option<Entry> {
         let reached = self.state.reached.clone();
         let mut found = self.best(&reached, 0.0);
-        if found.is_none() && self.forget_stale() {
+        // Before it gives up, it looks as a new plan would, so that one finds nothing either.
+        if found.is_none() && self.oldest < self.state.version {
+            (self.hosts, self.estimates, self.oldest) =
+                (BTreeMap::new(), Estimates::default(), self.state.version);
             found = self.best(&reached, 0.0);
         }
         found.or_else(|| self.opener())
@@ -282,6 +265,7 @@ impl<'a> Search<'a> {
                 self.price,
             );
             further.room = self.room.saturating_sub(entry.growth);
+            further.estimates = self.estimates.clone();
             let opened: Vec<Global> = further
                 .state
                 .reached
@@ -340,32 +324,17 @@ impl<'a> Search<'a> {
                 && !host.function.body.callees().iter().any(is_reshaped)
                 && !used.any(|id| changed.contains(&id))
         });
-        self.orphans.retain(|id, _| !changed.contains(id));
-        self.changed.extend(changed);
+        let layer = &self.state.layer;
+        self.record.steps.retain(|step| {
+            layer.changed.contains_key(&step.host)
+                || layer.added.values().any(|added| added.host == step.host)
+        });
         self.state.version += 1;
         self.room = self.room.saturating_sub(entry.growth + entry.of_orphans);
         self.price = self.price.under_way();
         if matches!(self.state.goal, Goal::Workload(_)) {
             self.look_around();
         }
-    }
-
-    /// Forgets the sites that may have changed with a distant callee. Tells whether there were any.
-    fn forget_stale(&mut self) -> bool {
-        let changed = std::mem::take(&mut self.changed);
-        if changed.is_empty() {
-            return false;
-        }
-        let is_stale = |draft: Draft, id: Global| {
-            draft
-                .reach(&[id], |_| true)
-                .iter()
-                .any(|callee| changed.contains(callee))
-        };
-        self.crew.with(&self.state, |bench| {
-            self.hosts.retain(|id, _| !is_stale(bench.draft, *id))
-        });
-        true
     }
 
     fn find_sites(&mut self, hosts: &[Global]) {
@@ -422,12 +391,9 @@ impl<'a> Search<'a> {
             state.entries(bench, function, site)
         });
         for ((index, function, _), (mut entries, bugs)) in std::iter::zip(due, made) {
-            for entry in entries.iter_mut().filter(|_| !self.estimates.is_empty()) {
-                let known = self
-                    .estimates
-                    .get(&(function.id, entry.rewrite.fingerprint()));
-                entry.saved = known.map_or(entry.saved, |saved| saved.min(entry.saved));
-            }
+            entries
+                .iter_mut()
+                .for_each(|entry| entry.saved = self.estimates.of(entry));
             self.record.bugs.extend(bugs);
             let site = self
                 .hosts
@@ -452,10 +418,10 @@ impl<'a> Search<'a> {
             if let Some(entry) = self
                 .entry(*index)
                 .filter(|_| matches!(self.state.goal, Goal::Workload(_)))
+                .cloned()
             {
-                let saved = measured.as_ref().map_or(0.0, |new| new.saved);
                 self.estimates
-                    .insert((index.0, entry.rewrite.fingerprint()), saved);
+                    .note(&entry, measured.as_ref().map_or(0.0, |new| new.saved));
             }
             match measured {
                 Ok(new) => self
@@ -467,55 +433,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The tests that only a rewrite which is about to be taken gets. It gives the further growth that
-    /// comes of it, in the functions that the workload would no longer reach.
     fn verify(&mut self, entry: &Entry) -> Result<i64, Refusal> {
         let (state, orphans) = (&self.state, &mut self.orphans);
-        let Some(Measure { after, .. }) = &entry.measure else {
-            return Ok(0);
-        };
-        self.crew.with(state, |bench| {
-            let new = after.over(bench.draft.below);
-            bench.check_warnings(after)?;
-            let Goal::Workload(workload) = &state.goal else {
-                let referee = state.referee.get();
-                return referee
-                    .map_or(Ok(()), |referee| {
-                        referee.test(&bench.draft, &new, &entry.rewrite)
-                    })
-                    .map(|()| 0)
-                    .map_err(Refusal::Objection);
-            };
-            // An added function may be gone afterwards, and is then tested through the one that it was made for.
-            let tested = if new.function(entry.function.id).is_some() {
-                entry.function.id
-            } else {
-                bench.home(entry.function.id, 0).0
-            };
-            if let Some(function) = bench
-                .draft
-                .function(tested)
-                .filter(|_| !bench.is_expression(tested))
-            {
-                let referee = Referee::new(&bench.draft, &function);
-                referee
-                    .weigh(&new, &entry.rewrite)
-                    .and_then(|_| referee.test(&bench.draft, &new, &entry.rewrite))
-                    .map_err(Refusal::Objection)?;
-            }
-            let reached = new.reach(&workload.roots(), |_| true);
-            let orphaned = state
-                .reached
-                .iter()
-                .filter(|id| id.is_declared() && !reached.contains(id));
-            Ok(orphaned
-                .map(|id| {
-                    *orphans
-                        .entry(*id)
-                        .or_insert_with(|| growth_alone(bench, *id, state.settings))
-                })
-                .sum())
-        })
+        self.crew
+            .with(state, |bench| state.verify(bench, entry, orphans))
     }
 
     fn refuse(&mut self, index: Index, refusal: Refusal) {

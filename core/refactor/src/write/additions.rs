@@ -10,7 +10,7 @@ use treeless_ir::{Global, Program, Symbol};
 use treeless_semantics::Unit;
 use treeless_syntax::{SyntaxKind, TextSize, tokenize};
 
-use super::{Writer, formatted};
+use super::{Writer, formatted, laid_out};
 use crate::edit::above_comments;
 use crate::print::Printer;
 
@@ -136,12 +136,10 @@ impl Writer<'_> {
                 function
                     .equations
                     .iter()
-                    .map(|equation| printer.equation(*name, equation) + "\n"),
+                    .map(|equation| laid_out(&printer.equation(*name, equation))),
             );
         }
-        printer
-            .unnameable
-            .map_or(Ok([decs, formatted(&equations)]), Err)
+        printer.unnameable.map_or(Ok([decs, equations]), Err)
     }
 
     /// Just after `item`, and after the comment that ends its line.

@@ -4,7 +4,7 @@ use treeless_ir::{Equation, Expr, Global, Kind, Origin, Pattern, Program, Supply
 use treeless_semantics::{Tightness, Unit, written_name};
 use treeless_syntax::{SyntaxKind, TextRange, tokenize};
 
-use super::{Writer, formatted};
+use super::{Writer, laid_out};
 use crate::draft::{Changed, FIRST_NEW_ORIGIN};
 use crate::edit::Edit;
 use crate::print::{Level, Printer, Text};
@@ -81,7 +81,7 @@ impl Writer<'_> {
         let mut printer = Printer::new(&vocabulary);
         let text: String = equations
             .iter()
-            .map(|equation| printer.equation(written_name(unit.id), equation) + "\n")
+            .map(|equation| laid_out(&printer.equation(written_name(unit.id), equation)))
             .collect();
         printer.unnameable.map_or(Ok(()), Err)?;
         let comments: String = self
@@ -91,7 +91,7 @@ impl Writer<'_> {
             .collect();
         Ok(Edit::replace(
             range,
-            (comments + &formatted(&text))
+            (comments + &text)
                 .trim_end()
                 .replace('\n', &self.new_line(range.start())),
         ))
@@ -217,7 +217,7 @@ impl Writer<'_> {
         }
     }
 
-    /// One edit for `parts`. The formatter lays the item out anew if it is one line, or would have one too long.
+    /// One edit for `parts`. The formatter lays the item out anew if a line would be too long, or its layout was for a right side that has gone.
     fn within_margin(&self, item: u32, parts: &[Edit]) -> Option<Edit> {
         let (file, range) = (self.bench.file, self.bench.file.item_range(item));
         let cover = parts
@@ -226,13 +226,21 @@ impl Writer<'_> {
             .reduce(TextRange::cover)?;
         let (old, new) = (file.text(range), spliced(file.text(range), range, parts));
         let is_too_long = |line: &str| line.chars().count() > MARGIN && !old.contains(line);
-        if !new.split(['\n', '\r']).any(is_too_long) {
+        let is_right_side = parts.len() == 1
+            && file
+                .text(TextRange::new(range.start(), cover.start()))
+                .trim_end()
+                .ends_with("<=")
+            && file.text(TextRange::new(cover.end(), range.end())).trim() == ";";
+        if !new.split(['\n', '\r']).any(is_too_long)
+            && !(is_right_side && old.contains(['\n', '\r']))
+        {
             return Some(Edit::replace(
                 cover,
                 spliced(file.text(cover), cover, parts),
             ));
         }
-        let laid_out = formatted(&new.replace("\r\n", "\n").replace('\r', "\n"));
+        let laid_out = laid_out(&new.replace("\r\n", "\n").replace('\r', "\n"));
         let laid_out = if laid_out.len() > 3 * new.len() {
             filled(&new).unwrap_or(laid_out)
         } else {

@@ -1,0 +1,57 @@
+//! What rewrites saved when they were last measured. A rewrite is made anew whenever its function or
+//! a callee changes, and mostly saves about what it did.
+
+use rustc_hash::FxHashMap;
+use treeless_fusion::{Idiom, Method};
+use treeless_ir::{Expr, Global, Origin};
+
+use super::measure::Entry;
+
+/// How much more a rewrite may save than one that did the like at its site.
+const LEEWAY: f64 = 2.0;
+
+type Likeness = (Global, Origin, Option<Idiom>, Option<Method>, usize);
+
+#[derive(Clone, Default)]
+pub(super) struct Estimates {
+    of_same: FxHashMap<(Global, Vec<Expr>), f64>,
+    /// The most that any of the like has saved.
+    of_like: FxHashMap<Likeness, f64>,
+}
+
+impl Estimates {
+    pub fn note(&mut self, entry: &Entry, saved: f64) {
+        self.of_same
+            .insert((entry.function.id, entry.rewrite.fingerprint()), saved);
+        let most = self.of_like.entry(likeness(entry)).or_default();
+        *most = saved.max(*most);
+    }
+
+    /// No more than the entry's own bound.
+    pub fn of(&self, entry: &Entry) -> f64 {
+        let Some(like) = self.of_like.get(&likeness(entry)) else {
+            return entry.saved;
+        };
+        let same = self
+            .of_same
+            .get(&(entry.function.id, entry.rewrite.fingerprint()));
+        same.copied().unwrap_or(LEEWAY * like).min(entry.saved)
+    }
+}
+
+fn likeness(
+    Entry {
+        function,
+        site,
+        rewrite,
+        ..
+    }: &Entry,
+) -> Likeness {
+    (
+        function.id,
+        site.term.origin,
+        site.idiom,
+        rewrite.methods.first().copied(),
+        rewrite.gone.len(),
+    )
+}

@@ -1,0 +1,93 @@
+//! Plans a function with very many sites in one step. To weigh each site by itself would run the
+//! whole function once for each, and again after each that is taken.
+
+use treeless_fusion::{Attempt, Change, Rewrite, Site};
+use treeless_ir::Function;
+
+use super::price::{Price, weight_alone};
+use super::{Record, Settings, Step};
+use crate::candidate::{Bench, Refusal};
+use crate::draft::Layer;
+use crate::referee::{Objection, Referee};
+use crate::size::size;
+
+/// A function with up to this many links has its sites weighed one by one.
+pub(super) const MOST_WEIGHED: usize = 48;
+
+/// Whether a rewrite of `outer` leaves `inner` as it is.
+fn is_set_aside(inner: &Site, outer: &Site) -> bool {
+    outer
+        .holes
+        .iter()
+        .any(|(_, hole)| hole.any(|part| part.origin == inner.term.origin))
+}
+
+/// Takes the first rewrite that each of `sites` gets: all of them, or none if they do not pay together.
+pub(super) fn sweep(
+    bench: Bench,
+    function: &Function,
+    sites: &[Site],
+    (settings, price): (Settings, Price),
+    record: &mut Record,
+) -> Option<Layer> {
+    let mut sites: Vec<&Site> = sites.iter().collect();
+    sites.sort_by_key(|site| (site.equation, &site.path));
+    let mut found: Vec<(&Site, Rewrite)> = Vec::new();
+    for site in sites {
+        let around = found.iter().rfind(|(outer, _)| {
+            outer.equation == site.equation && site.path.starts_with(&outer.path)
+        });
+        if around.is_some_and(|(outer, _)| !is_set_aside(site, outer)) {
+            continue;
+        }
+        let offers = bench.offers(function, site, false);
+        let is_plain = |rewrite: &Rewrite| {
+            matches!(rewrite.change, Change::Site(_)) && rewrite.laws.is_empty()
+        };
+        let attempts = Attempt::on_whole(site, settings.method);
+        let rewrite = attempts
+            .iter()
+            .find_map(|attempt| offers(attempt).result.ok().filter(is_plain));
+        found.extend(rewrite.map(|rewrite| (site, rewrite)));
+    }
+    let all: Vec<(&Site, &Rewrite)> = found
+        .iter()
+        .rev()
+        .map(|(site, rewrite)| (*site, rewrite))
+        .collect();
+    let (_, first) = all.first()?;
+    let (after, growth) = bench.apply_for(function, &all, None).ok()?;
+    let (new, referee) = (
+        after.over(bench.draft.below),
+        Referee::new(&bench.draft, function),
+    );
+    let tested = referee
+        .weigh(&new, first)
+        .and_then(|saving| referee.test(&bench.draft, &new, first).map(|()| saving));
+    let (host, _) = bench.home(function.id, 0);
+    if tested == Err(Objection::AnswersDiffer) {
+        record.bugs.extend(
+            first
+                .methods
+                .first()
+                .map(|method| (host, *method, Refusal::Objection(Objection::AnswersDiffer))),
+        );
+    }
+    let pays = tested.ok().flatten().is_some_and(|saving| {
+        let (before, after) = (weight_alone(saving.before), weight_alone(saving.after));
+        price.gain((before - after, before), (growth, size(function))) > 0.0
+    });
+    if !pays || bench.check_warnings(&after).is_err() {
+        record.passed_over += all.iter().filter(|(site, _)| site.idiom.is_none()).count();
+        return None;
+    }
+    let step = |(site, rewrite): (&Site, Rewrite)| Step {
+        host,
+        site: site.clone(),
+        rewrite,
+        saving: None,
+        is_of_workload: false,
+    };
+    record.steps.extend(found.into_iter().map(step));
+    Some(after)
+}
