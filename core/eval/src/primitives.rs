@@ -36,7 +36,7 @@ pub(crate) fn relation(ordering: Ordering) -> Value {
 pub(crate) fn binary(primitive: Primitive, left: f64, right: f64) -> Option<f64> {
     Some(match primitive {
         Primitive::Subtract => left - right,
-        Primitive::Pow => left.powf(right),
+        Primitive::Pow => with_usual_sign(primitive, &[left, right], left.powf(right)),
         Primitive::Hypot => left.hypot(right),
         Primitive::Atan2 => left.atan2(right),
         _ if right == 0.0 => return None,
@@ -52,6 +52,18 @@ fn remainder(left: f64, right: f64) -> f64 {
     match f64::from(dividend).to_bits() == left.to_bits() && f64::from(divisor) == right {
         true => f64::from(dividend % divisor),
         false => left % right,
+    }
+}
+
+/// The sign of a NaN shows when it is printed, and systems differ in it. A new one gets that of
+/// GNU's C library on x86-64.
+fn with_usual_sign(primitive: Primitive, arguments: &[f64], result: f64) -> f64 {
+    if !result.is_nan() || arguments.iter().any(|argument| argument.is_nan()) {
+        return result;
+    }
+    match primitive {
+        Primitive::Log10 | Primitive::Asin | Primitive::Acos => f64::NAN,
+        _ => -f64::NAN,
     }
 }
 
@@ -78,14 +90,7 @@ fn unary(primitive: Primitive) -> Option<fn(f64) -> f64> {
         Tanh => f64::tanh,
         Asinh => libm::asinh,
         Acosh => libm::acosh,
-        // The sign of the NaN is that of C's library, and shows when it is printed.
-        Atanh => |x| {
-            if x.abs() > 1.0 {
-                -f64::NAN
-            } else {
-                libm::atanh(x)
-            }
-        },
+        Atanh => libm::atanh,
         _ => return None,
     })
 }
@@ -99,7 +104,8 @@ impl Machine<'_> {
         const NIL: Value = Value::data(known::NIL, 0);
         let number = argument.as_number();
         if let Some(operate) = unary(primitive) {
-            return Ok(Value::number(operate(number)));
+            let result = with_usual_sign(primitive, &[number], operate(number));
+            return Ok(Value::number(result));
         }
         Ok(match primitive {
             Primitive::Ord => Value::number(argument.as_char().map_or(0, u32::from).into()),
