@@ -40,7 +40,7 @@ pub(crate) fn namesakes(scope: Scope, words: &[Word], host: Global) -> Vec<Globa
     functions.collect()
 }
 
-/// Names that no module nearby or in the library declares or mentions. An importer that uses two
+/// Names that no module nearby mentions, and the library does not export. An importer that uses two
 /// modules sees the later one's name, so a clash would silently change what it calls.
 pub(crate) fn choose(file: File, layer: &Layer) -> FxHashMap<Global, Symbol> {
     let mut names = FxHashMap::default();
@@ -53,7 +53,11 @@ pub(crate) fn choose(file: File, layer: &Layer) -> FxHashMap<Global, Symbol> {
         .into_iter()
         .map(|module| file.db.parse(module).text());
     let texts: Vec<&str> = nearby
-        .chain(library::NAMES.iter().filter_map(|name| library::text(name)))
+        .chain(
+            library::NAMES
+                .iter()
+                .filter_map(|name| library::text(name)?.split("\nprivate;").next()),
+        )
         .chain([file.parse.text()])
         .collect();
     let is_part = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';

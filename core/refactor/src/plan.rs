@@ -32,6 +32,8 @@ use measure::{Goal, WORKLOAD_LIMITS};
 use price::Price;
 use search::Search;
 
+/// A shorter run is an example of a call. It mostly builds its own input, and says nothing of what matters.
+const LEAST_STEPS: u64 = 300;
 /// A function that stands on more levels of calls does so small a part of its own work that no
 /// generated input can show a saving in it, and each trial would run all that lies below.
 const MOST_LEVELS: usize = 12;
@@ -130,7 +132,7 @@ pub fn for_file(
         saving: None,
     };
     let mut workload = Workload::of(file);
-    let mut first = Default::default();
+    let mut first = crate::workload::Run::default();
     if !matches!(settings.choice, Choice::Untested(_)) {
         first = workload.run(&knowledge, WORKLOAD_LIMITS, false);
         // One that fails, or needs the outside, says nothing of what matters.
@@ -141,7 +143,9 @@ pub fn for_file(
         };
         workload.0.retain(|(id, _)| !fails(id));
     }
-    let is_weighed = settings.choice == Choice::Worth && !workload.0.is_empty();
+    let is_weighed = settings.choice == Choice::Worth
+        && !workload.0.is_empty()
+        && first.cost.steps >= LEAST_STEPS;
     let mut reached = FxHashSet::default();
     if is_weighed {
         let mut search = Search::new(

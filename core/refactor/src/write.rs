@@ -4,7 +4,7 @@ mod additions;
 mod equations;
 
 use rustc_hash::FxHashMap;
-use treeless_ir::{Global, Program, Symbol};
+use treeless_ir::{Global, Kind, Program, Symbol};
 use treeless_semantics::{Patch, UnitKind};
 use treeless_syntax::{Parse, SyntaxKind, TextRange, TextSize, tokenize};
 
@@ -70,8 +70,8 @@ struct Writer<'a> {
     names: &'a FxHashMap<Global, Symbol>,
     /// Whole lines. Of those at one offset, the lower rank stands first.
     insertions: Vec<(TextSize, u8, String)>,
-    /// For an added function, the source that a call of it has replaced.
-    meanings: FxHashMap<Global, String>,
+    /// For an added function, the source that its first call has replaced, and the literals of that call.
+    meanings: FxHashMap<Global, (Option<String>, Vec<Kind>)>,
 }
 
 impl<'a> Writer<'a> {

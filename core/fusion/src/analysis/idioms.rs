@@ -57,6 +57,7 @@ pub(super) fn search(workspace: &Workspace, term: &Expr, found: &mut Vec<(Idiom,
                 let Some((callee, arguments)) = workspace.callee(consumer) else {
                     return;
                 };
+                // A closed computation is never evaluated into the text.
                 let is_closed = || consumer.free_variables().is_empty();
                 let given = std::iter::zip(&callee.parameters, arguments).enumerate();
                 let mut has_pattern = false;
@@ -72,6 +73,7 @@ pub(super) fn search(workspace: &Workspace, term: &Expr, found: &mut Vec<(Idiom,
                         note(Idiom::WrittenOut, index, argument, data);
                     } else if !has_pattern
                         && let Some((idiom, data)) = pattern(workspace, consumer, index, *parameter)
+                        && (idiom != Idiom::CallPattern || !is_closed())
                     {
                         has_pattern = true;
                         note(idiom, index, argument, data);

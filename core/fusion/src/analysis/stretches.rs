@@ -8,9 +8,9 @@ use crate::terms::budget::MOST_STAGES;
 const FIRST_STAND_IN: u32 = 3 << 26;
 
 /// `body` and its further stretches, each with the way to it, and with a variable where it is cut.
-/// Empty if nothing has to be cut.
+/// Empty if nothing has to be cut, or it is too large for any analysis.
 pub(super) fn of(body: &Expr) -> Vec<(Vec<usize>, Expr)> {
-    if !is_too_long(body, 0) {
+    if !is_too_long(body, 0) || body.size() > super::MOST_NODES {
         return Vec::new();
     }
     let mut cutter = Cutter {

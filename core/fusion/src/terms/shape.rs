@@ -122,7 +122,10 @@ pub fn is_bulky(expr: &Expr) -> bool {
         cells += usize::from(recursive_fields(con).any(|is_spine| is_spine));
         rest = fields.last();
     }
-    cells > MOST_CELLS || (cells > 1 && is_constant(expr))
+    let is_nested = || {
+        expr.children().any(|field| matches!(&field.kind, Kind::Con(con, inner) if !con.is_pair() && !inner.is_empty()))
+    };
+    cells > MOST_CELLS || (cells > 0 && is_nested() && is_constant(expr))
 }
 
 /// The subexpression that `path` leads to, by the index of a child at each step.

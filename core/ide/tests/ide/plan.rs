@@ -201,3 +201,53 @@ fn a_profile_that_is_cut_short_or_fails_keeps_its_counts() {
         assert!(found.functions[0].heap >= 99);
     }
 }
+
+#[test]
+fn a_closed_computation_is_not_evaluated_into_the_text() {
+    let text = "data tree == Leaf ++ Fork(tree # tree);
+dec size : tree -> num;
+--- size Leaf <= 1;
+--- size(Fork(l, r)) <= size l + size r;
+size(Fork(Fork(Leaf, Leaf), Leaf));
+";
+    assert_eq!(
+        plan(&Fixture::new(text), Take::AllThatSaves).fused.text,
+        text
+    );
+}
+
+#[test]
+fn a_string_is_not_spelt_out() {
+    let text = "uses lists;\ndec f : list char -> list char;\n--- f s <= \"one, \" <> s;\n";
+    assert_eq!(
+        plan(&Fixture::new(text), Take::AllThatSaves).fused.text,
+        text
+    );
+}
+
+#[test]
+fn very_many_pipelines_and_stages_are_fused_together() {
+    let many = (0..60)
+        .map(|i| format!("sum(map (+ {i}) xs) :: "))
+        .collect::<String>()
+        + "[]";
+    let long = format!(
+        "[sum({}xs{})]",
+        (0..70)
+            .map(|i| format!("map (+ {i}) ("))
+            .collect::<String>(),
+        ")".repeat(70)
+    );
+    for body in [many, long] {
+        let text = format!("uses lists;\ndec f : list num -> list num;\n--- f xs <= {body};\n");
+        let fused = Fixture::new(&text).fused(None);
+        assert!(
+            !fused
+                .lines()
+                .any(|line| !line.starts_with('!') && line.contains("map (")),
+            "{fused}"
+        );
+        let [old, new] = [text, fused].map(|text| Fixture::new(&(text + "f [1, 2];")).run());
+        assert!(old.starts_with(">> [") && old == new, "{old} and {new}");
+    }
+}

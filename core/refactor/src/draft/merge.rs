@@ -252,11 +252,17 @@ fn generalised(class: &[Arc<Function>]) -> Option<(Function, Vec<Vec<Expr>>)> {
             _ => {}
         });
         let own = equation.patterns.pop()?;
-        equation
-            .patterns
-            .push(varying.iter().rfold(own, |rest, (_, var)| {
-                Pattern::pair(Pattern::Var(*var), rest)
-            }));
+        let pattern = |var: Var| {
+            if equation.body.mentions(var) {
+                Pattern::Var(var)
+            } else {
+                Pattern::Wildcard
+            }
+        };
+        let all = varying
+            .iter()
+            .rfold(own, |rest, (_, var)| Pattern::pair(pattern(*var), rest));
+        equation.patterns.push(all);
     }
     let (argument, result) = first.ty.as_function()?;
     let argument = varying.iter().rfold(argument.clone(), |rest, (values, _)| {

@@ -125,7 +125,7 @@ impl Writer<'_> {
             decs.extend(
                 self.meanings
                     .get(&id)
-                    .map(|meaning| format!("! {meaning}\n")),
+                    .and_then(|(meaning, _)| Some(format!("! {}\n", meaning.as_ref()?))),
             );
             decs += &self.allowances(id);
             decs += &formatted(&format!(

@@ -209,11 +209,16 @@ impl Writer<'_> {
             kind != SyntaxKind::Comment && !source[token].trim().contains("  ")
         });
         let line = source.split_whitespace().collect::<Vec<_>>().join(" ");
-        if let Kind::Call(id, _) = term.kind
-            && is_plain
-            && line.chars().count() + 2 <= MARGIN
-        {
-            self.meanings.entry(id).or_insert(line);
+        if let Kind::Call(id, arguments) = &term.kind {
+            let literals: Vec<Kind> = arguments
+                .iter()
+                .map(|part| part.kind.clone())
+                .filter(|kind| matches!(kind, Kind::Num(_) | Kind::Char(_)))
+                .collect();
+            let line = (is_plain && line.chars().count() + 2 <= MARGIN).then_some(line);
+            let (known, of_first) = self.meanings.entry(*id).or_insert((line, literals.clone()));
+            // One that serves for several constants stands for no one call.
+            known.take_if(|_| *of_first != literals);
         }
     }
 
