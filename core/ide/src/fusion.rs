@@ -9,7 +9,7 @@ mod rules;
 pub(crate) mod whole;
 pub(crate) mod words;
 
-pub use actions::{FuseActions, fuse_actions};
+pub use actions::{FuseActions, fuse_actions, fuse_actions_with_worth};
 pub use derivation::{
     Derivation, DerivedLink, DerivedMethod, DerivedStep, Explanation, derivation, explain,
 };

@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::Word;
-use treeless_ir::{Global, Symbol};
+use treeless_ir::{Global, Role, Symbol};
 use treeless_semantics::{Scope, Target, library};
 use treeless_syntax::is_name;
 
@@ -120,7 +120,10 @@ fn wishes(words: &[Word], host: Global) -> Vec<String> {
     for word in words {
         match *word {
             Word::Stage(id) => {
-                subjects.extend(user_word(id).filter(|_| !stages.is_empty()));
+                let is_added = matches!(id.role, Role::Added(_));
+                let own = user_word(id)
+                    .or_else(|| id.name.as_str().strip_suffix("_onto").filter(|_| is_added));
+                subjects.extend(own.filter(|_| !stages.is_empty()));
                 stages.push((spelt(display_name(id)), user_word(id).is_some()));
             }
             Word::Local(name) => stages.push((spelt(name), true)),

@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_eval::Failure;
 use treeless_fusion::{Facts, Method, Rewrite, Site, groups};
-use treeless_ir::{Global, Program, Symbol};
+use treeless_ir::{Function, Global, Program, Symbol};
 use treeless_semantics::{Database, UnitKind};
 
 use crate::candidate::Refusal;
@@ -94,6 +94,11 @@ impl Record {
         self.left_alone.extend(other.left_alone);
         self.bugs.extend(other.bugs);
     }
+}
+
+/// Whether the plan for `function` alone is sure to take something, given a rewrite of it that has passed every test.
+pub fn is_worth_alone(function: &Function, saving: Saving, growth: i64) -> bool {
+    Price::ALONE.pays(saving, growth, size(function))
 }
 
 /// The plan for one function or expression, and for the functions that fusing it makes.

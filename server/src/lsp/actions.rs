@@ -99,9 +99,9 @@ pub fn list(snapshot: &Snapshot, params: &CodeActionParams) -> Result<Option<Cod
     } else {
         Vec::new()
     };
-    let fusions = match is_wanted(QUICK_FIX) || is_wanted(FUSE) {
-        true => treeless_ide::fuse_actions(db, file, range),
-        false => treeless_ide::FuseActions::default(),
+    let (fusions, is_worth) = match is_wanted(QUICK_FIX) || is_wanted(FUSE) {
+        true => treeless_ide::fuse_actions_with_worth(db, file, range),
+        false => Default::default(),
     };
     log_bugs(&fusions.bugs);
     found.extend(fusions.actions.into_iter().map(|action| {
@@ -132,7 +132,9 @@ pub fn list(snapshot: &Snapshot, params: &CodeActionParams) -> Result<Option<Cod
         action.disabled.is_none() || snapshot.has("/textDocument/codeAction/disabledSupport")
     });
     let uri = &params.text_document.uri;
-    if is_wanted(FUSE) && treeless_ide::pays_to_fuse(db, file, Extent::Around(range.start())) {
+    if is_wanted(FUSE)
+        && (is_worth || treeless_ide::pays_to_fuse(db, file, Extent::Around(range.start())))
+    {
         actions.extend(deferred(
             snapshot,
             "Fuse all in function",

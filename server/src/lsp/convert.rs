@@ -64,10 +64,13 @@ pub fn markup(snapshot: &Snapshot, formats: &str, text: &RichText) -> MarkupCont
 }
 
 /// The link from a code to its explanation, for a client that shows one.
-pub fn code_description(snapshot: &Snapshot, code: &str) -> Option<CodeDescription> {
-    let is_shown = snapshot.has("/textDocument/publishDiagnostics/codeDescriptionSupport");
-    let href = explanations::of(code).filter(|_| is_shown)?.link()?.clone();
+pub fn code_description(code: &str) -> Option<CodeDescription> {
+    let href = explanations::of(code)?.link()?.clone();
     Some(CodeDescription { href })
+}
+
+pub fn shows_links(snapshot: &Snapshot) -> bool {
+    snapshot.has("/textDocument/publishDiagnostics/codeDescriptionSupport")
 }
 
 /// What is unused is shown faded.

@@ -132,6 +132,7 @@ pub struct Converter<'a> {
     file: Symbol,
     locator: Locator<'a>,
     shows_related: bool,
+    shows_links: bool,
 }
 
 impl<'a> Converter<'a> {
@@ -141,6 +142,7 @@ impl<'a> Converter<'a> {
             file,
             locator: Locator::new(snapshot),
             shows_related: snapshot.has("/textDocument/publishDiagnostics/relatedInformation"),
+            shows_links: convert::shows_links(snapshot),
         }
     }
 
@@ -173,7 +175,10 @@ impl<'a> Converter<'a> {
             range: self.locator.lines(self.file).range(diagnostic.range),
             severity: Some(severity),
             code: Some(NumberOrString::String(diagnostic.code.to_owned())),
-            code_description: convert::code_description(self.snapshot, diagnostic.code),
+            code_description: self
+                .shows_links
+                .then(|| convert::code_description(diagnostic.code))
+                .flatten(),
             tags: convert::tags(diagnostic),
             source: Some("treeless".to_owned()),
             message,

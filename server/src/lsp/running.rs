@@ -8,7 +8,7 @@ use treeless_ide::Extent;
 
 use super::Server;
 use super::actions::Target;
-use super::convert::{Locator, code_description, refusal};
+use super::convert::{Locator, code_description, refusal, shows_links};
 use super::frames::Frame;
 use super::snapshot::Snapshot;
 
@@ -50,7 +50,11 @@ fn run(
         let evaluation = treeless_ide::run_sealed(&snapshot.db, file, *offset)
             .ok_or_else(|| refusal("there is no expression to run here"))?;
         let locate = |location| locator.location(location);
-        let link = |code: &str| code_description(snapshot, code);
+        let link = |code: &str| {
+            shows_links(snapshot)
+                .then(|| code_description(code))
+                .flatten()
+        };
         let result = treeless_json::evaluation(evaluation, &lines, locate, link);
         match &params.partial_result_token {
             Some(token) => {

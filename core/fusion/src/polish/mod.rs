@@ -1,5 +1,6 @@
 //! From what a method leaves to functions that a person would have written.
 
+mod constants;
 mod enclosing;
 mod hidden;
 mod rewrite;
@@ -129,6 +130,7 @@ fn clean(workspace: &mut Workspace, mut term: Expr, request: &Request) -> Result
     term = workspace.simplify(term, Aim::Read);
     workspace.made = workspace.reachable(&term);
     patterns::order_parameters(workspace, &mut term);
+    constants::name_again(workspace, &mut term, request);
     workspace.lint("ordering parameters", &term);
     Ok(term)
 }

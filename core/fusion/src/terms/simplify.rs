@@ -11,7 +11,7 @@ use treeless_ir::{Arm, Con, Expr, Global, Kind, Origin, Primitive, Shape, Test, 
 
 use super::occurrence::Occurrences;
 use super::shape::{
-    is_binding, is_cell, is_failure, is_lambda, spine, tails, tests_structure, truth,
+    is_binding, is_cell, is_failure, is_lambda, is_tuple, spine, tails, tests_structure, truth,
     under_bindings, within_bindings,
 };
 use super::sharing::{Value, put_atom};
@@ -239,6 +239,14 @@ impl Simplifier<'_, '_> {
             return self.expr(within_bindings(pair, |pair| Expr::split(vars, pair, body)));
         }
         match self.knowing(&pair, &Con::pair(), &vars, body) {
+            // Pairs are unlifted, so this is exact.
+            body if self.aim == Aim::Read
+                && pair.as_var().is_some_and(|var| !var.name.is_empty())
+                && is_tuple(&body)
+                && body.children().map(Expr::as_var).eq(vars.map(Some)) =>
+            {
+                pair
+            }
             body if vars.iter().any(|var| body.mentions(*var)) => {
                 Expr::split(vars, pair, body).at(origin)
             }

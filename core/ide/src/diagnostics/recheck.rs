@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{Global, Symbol};
 use treeless_semantics::{Database, Outline, Unit, UnitKind, outline};
-use treeless_syntax::{ParsedItem, TextRange, TextSize};
+use treeless_syntax::{ItemTree, ParsedItem, TextRange, TextSize};
 
 use crate::Diagnostic;
 use crate::diagnostics::of_unit;
@@ -18,6 +18,8 @@ use crate::file::{File, map_on_cores};
 
 /// The units that one core takes at a time.
 const CHUNK: usize = 50;
+/// The items that two checkpoints share or do not.
+const ITEMS_IN_A_RUN: usize = 128;
 
 /// What the last check of a file has found.
 #[derive(Clone, Default)]
@@ -26,17 +28,30 @@ pub struct Checkpoint(Option<Arc<Known>>);
 struct Known {
     outline: Arc<Outline>,
     outside: u64,
-    items: Vec<ParsedItem>,
-    units: Vec<Arc<Found>>,
+    trees: Vec<Arc<[Arc<ItemTree>]>>,
+    graph: Arc<Graph>,
+    /// Each with the index of its unit.
+    diagnostics: Vec<(usize, Arc<Anchored>)>,
 }
 
-struct Found {
+/// What depends on whom. Most edits leave it as it is.
+struct Graph {
+    units: Vec<Arc<Uses>>,
+    callers: FxHashMap<Symbol, Vec<usize>>,
+    /// Each item with a unit that it belongs to, in order.
+    owners: Vec<(u32, usize)>,
+    unused: Vec<Anchored>,
+}
+
+#[derive(PartialEq)]
+struct Uses {
     /// The units of the same file that it calls.
     callees: Vec<Symbol>,
     needs: Needs,
-    /// Each with the item of each of its ranges in this file, and that item's start at the time.
-    diagnostics: Vec<(Diagnostic, Vec<(u32, TextSize)>)>,
 }
+
+/// With the item of each of its ranges in this file, and that item's start at the time.
+struct Anchored(Diagnostic, Vec<(u32, TextSize)>);
 
 impl Checkpoint {
     /// The diagnostics of all units, and what to remember.
@@ -46,93 +61,176 @@ impl Checkpoint {
             .0
             .as_deref()
             .filter(|old| Arc::ptr_eq(&old.outline, outline) && old.outside == outside);
-        let mut units: Vec<Option<Arc<Found>>> = old
-            .and_then(|old| old.still_valid(file))
-            .unwrap_or_else(|| vec![None; outline.units.len()]);
-        let stale: Vec<&Unit> = std::iter::zip(&outline.units, &units)
-            .filter(|(_, found)| found.is_none())
-            .map(|(unit, _)| unit)
-            .collect();
-        let fresh = map_on_cores(
+        let (trees, changed) = compare(old.map_or(&[], |old| &old.trees), file.parse.items());
+        let (old, stale) =
+            match old.and_then(|old| Some((old, old.graph.affected(file, &changed)?))) {
+                Some((old, stale)) => (Some(old), stale),
+                None => (None, (0..outline.units.len()).collect()),
+            };
+        let checked = map_on_cores(
             db,
             &stale.chunks(CHUNK).collect::<Vec<_>>(),
             4,
             |db, chunk| {
                 let file = File::new(db, id);
-                chunk
+                let units = chunk
                     .iter()
-                    .map(|unit| Arc::new(Found::new(file, unit)))
+                    .filter_map(|index| Some((*index, file.outline.units.get(*index)?)));
+                units
+                    .map(|(index, unit)| {
+                        (
+                            index,
+                            Uses::of(file, unit),
+                            of_unit(file, unit, file.checked(unit)),
+                        )
+                    })
                     .collect::<Vec<_>>()
             },
         );
-        units
-            .iter_mut()
-            .filter(|found| found.is_none())
-            .zip(fresh.into_iter().flatten())
-            .for_each(|(slot, found)| *slot = Some(found));
-        let units: Vec<Arc<Found>> = units.into_iter().flatten().collect();
-        let needs: Vec<&Needs> = units.iter().map(|found| &found.needs).collect();
-        let diagnostics = units
+        let kept = old
             .iter()
-            .flat_map(|found| &found.diagnostics)
-            .map(|(diagnostic, anchors)| moved(file, diagnostic, anchors))
-            .chain(unused::diagnostics(file, &needs))
+            .flat_map(|old| &old.diagnostics)
+            .filter(|(index, _)| stale.binary_search(index).is_err());
+        let (mut diagnostics, mut fresh): (Vec<_>, _) = (kept.cloned().collect(), Vec::new());
+        for (index, uses, found) in checked.into_iter().flatten() {
+            diagnostics.extend(
+                found
+                    .into_iter()
+                    .map(|one| (index, Arc::new(Anchored::new(file, one)))),
+            );
+            fresh.push((index, uses));
+        }
+        diagnostics.sort_by_key(|(index, _)| *index);
+        let graph = Graph::after(old.map(|old| &old.graph), file, fresh, &changed);
+        let all = diagnostics
+            .iter()
+            .map(|(_, one)| &**one)
+            .chain(&graph.unused)
+            .map(|one| one.moved(file))
             .collect();
         let known = Known {
             outline: Arc::clone(outline),
             outside,
-            items: file.parse.items().to_vec(),
-            units,
+            trees,
+            graph,
+            diagnostics,
         };
-        (diagnostics, Checkpoint(Some(Arc::new(known))))
+        (all, Checkpoint(Some(Arc::new(known))))
     }
 }
 
-impl Known {
-    /// `None` if nothing is: any unit may use a law.
-    fn still_valid(&self, file: File) -> Option<Vec<Option<Arc<Found>>>> {
-        let mut callers: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
-        for (index, found) in self.units.iter().enumerate() {
-            found
-                .callees
-                .iter()
-                .for_each(|callee| callers.entry(*callee).or_default().push(index));
-        }
-        let has_changed = |item: u32| {
-            self.items
-                .get(item as usize)
-                .zip(file.parse.items().get(item as usize))
-                .is_none_or(|(old, new)| !Arc::ptr_eq(old.tree(), new.tree()))
+/// The trees of `items`, in runs that are shared with `old` where they can be, and the items that differ.
+fn compare(
+    old: &[Arc<[Arc<ItemTree>]>],
+    items: &[ParsedItem],
+) -> (Vec<Arc<[Arc<ItemTree>]>>, Vec<u32>) {
+    let (mut runs, mut changed) = (Vec::new(), Vec::new());
+    for (index, run) in items.chunks(ITEMS_IN_A_RUN).enumerate() {
+        let (known, before) = (old.get(index), changed.len());
+        let is_same = |place: usize, item: &ParsedItem| {
+            known
+                .and_then(|known| known.get(place))
+                .is_some_and(|tree| Arc::ptr_eq(tree, item.tree()))
         };
-        let is_touched = |unit: &Unit| {
-            unit.declaration.is_some_and(|(item, _)| has_changed(item))
-                || unit.items.iter().any(|item| has_changed(*item))
-        };
-        let mut pending: Vec<usize> = file
-            .outline
-            .units
+        let differing = run
             .iter()
             .enumerate()
-            .filter(|(_, unit)| is_touched(unit))
-            .map(|(index, _)| index)
+            .filter(|(place, item)| !is_same(*place, item));
+        changed.extend(differing.map(|(place, _)| (index * ITEMS_IN_A_RUN + place) as u32));
+        let shared = known.filter(|_| changed.len() == before).cloned();
+        runs.push(
+            shared.unwrap_or_else(|| run.iter().map(|item| Arc::clone(item.tree())).collect()),
+        );
+    }
+    (runs, changed)
+}
+
+impl Graph {
+    /// `fresh` has all the units, unless there is an `old` graph.
+    fn after(
+        old: Option<&Arc<Graph>>,
+        file: File,
+        fresh: Vec<(usize, Uses)>,
+        changed: &[u32],
+    ) -> Arc<Graph> {
+        if let Some(old) = old
+            && fresh
+                .iter()
+                .all(|(index, uses)| old.units.get(*index).is_some_and(|known| **known == *uses))
+            && old
+                .unused
+                .iter()
+                .flat_map(|one| &one.1)
+                .all(|(item, _)| !changed.contains(item))
+        {
+            return Arc::clone(old);
+        }
+        let mut units = old.map_or(Vec::new(), |old| old.units.clone());
+        for (index, uses) in fresh {
+            match units.get_mut(index) {
+                Some(known) => *known = Arc::new(uses),
+                None => units.push(Arc::new(uses)),
+            }
+        }
+        let (mut callers, mut owners) = (FxHashMap::<Symbol, Vec<usize>>::default(), Vec::new());
+        for (index, (unit, uses)) in std::iter::zip(&file.outline.units, &units).enumerate() {
+            uses.callees
+                .iter()
+                .for_each(|callee| callers.entry(*callee).or_default().push(index));
+            let items = unit
+                .declaration
+                .map(|(item, _)| item)
+                .into_iter()
+                .chain(unit.items.iter().copied());
+            owners.extend(items.map(|item| (item, index)));
+        }
+        owners.sort();
+        let needs: Vec<&Needs> = units.iter().map(|uses| &uses.needs).collect();
+        let unused = unused::diagnostics(file, &needs)
+            .into_iter()
+            .map(|one| Anchored::new(file, one))
             .collect();
-        let mut valid: Vec<Option<Arc<Found>>> = self.units.iter().cloned().map(Some).collect();
+        Arc::new(Graph {
+            units,
+            callers,
+            owners,
+            unused,
+        })
+    }
+
+    /// The units of the `changed` items and all that call them, in order. `None` if one is a law, which any unit may use.
+    fn affected(&self, file: File, changed: &[u32]) -> Option<Vec<usize>> {
+        let owners = |item: &u32| {
+            let first = self.owners.partition_point(|(other, _)| other < item);
+            let item = *item;
+            self.owners
+                .iter()
+                .skip(first)
+                .take_while(move |(other, _)| *other == item)
+                .map(|(_, index)| *index)
+        };
+        let (mut pending, mut found): (Vec<usize>, _) = (
+            changed.iter().flat_map(owners).collect(),
+            FxHashSet::default(),
+        );
         while let Some(index) = pending.pop() {
             let unit = file
                 .outline
                 .units
                 .get(index)
                 .filter(|unit| unit.kind != UnitKind::Law)?;
-            if valid.get_mut(index)?.take().is_some() {
-                pending.extend(callers.get(&unit.id.name).into_iter().flatten());
+            if found.insert(index) {
+                pending.extend(self.callers.get(&unit.id.name).into_iter().flatten());
             }
         }
-        Some(valid)
+        let mut found = Vec::from_iter(found);
+        found.sort_unstable();
+        Some(found)
     }
 }
 
-impl Found {
-    fn new(file: File, unit: &Unit) -> Found {
+impl Uses {
+    fn of(file: File, unit: &Unit) -> Uses {
         let checked = file.checked(unit);
         let bodies = checked
             .function
@@ -142,22 +240,29 @@ impl Found {
         let own = bodies
             .flat_map(|body| body.callees())
             .filter(|callee: &Global| callee.module == file.id);
-        let anchored = |mut diagnostic: Diagnostic| {
-            let items = ranges(file, &mut diagnostic)
-                .map(|range| file.item_at(range.start()).unwrap_or_default());
-            let anchors = items
-                .map(|item| (item, file.item_range(item).start()))
-                .collect();
-            (diagnostic, anchors)
-        };
-        Found {
+        Uses {
             callees: own.map(|callee| callee.name).collect(),
             needs: Needs::of(file, unit),
-            diagnostics: of_unit(file, unit, checked)
-                .into_iter()
-                .map(anchored)
-                .collect(),
         }
+    }
+}
+
+impl Anchored {
+    fn new(file: File, mut diagnostic: Diagnostic) -> Anchored {
+        let items = ranges(file, &mut diagnostic)
+            .map(|range| file.item_at(range.start()).unwrap_or_default());
+        let anchors = items
+            .map(|item| (item, file.item_range(item).start()))
+            .collect();
+        Anchored(diagnostic, anchors)
+    }
+
+    fn moved(&self, file: File) -> Diagnostic {
+        let mut diagnostic = self.0.clone();
+        for (range, (item, start)) in ranges(file, &mut diagnostic).zip(&self.1) {
+            *range = *range + file.item_range(*item).start() - *start;
+        }
+        diagnostic
     }
 }
 
@@ -172,12 +277,4 @@ fn ranges<'d>(
         .map(|related| &mut related.location)
         .filter(move |location| location.file == id);
     std::iter::once(&mut diagnostic.range).chain(related.map(|location| &mut location.range))
-}
-
-fn moved(file: File, diagnostic: &Diagnostic, anchors: &[(u32, TextSize)]) -> Diagnostic {
-    let mut diagnostic = diagnostic.clone();
-    for (range, (item, start)) in ranges(file, &mut diagnostic).zip(anchors) {
-        *range = *range + file.item_range(*item).start() - *start;
-    }
-    diagnostic
 }

@@ -16,6 +16,7 @@ use crate::{Diagnostic, Edit, Severity};
 pub(crate) const CODES: [&str; 2] = ["unused-import", "unused-function"];
 
 /// What one unit names.
+#[derive(PartialEq)]
 pub(crate) struct Needs {
     /// The other modules, each once.
     modules: Vec<Symbol>,

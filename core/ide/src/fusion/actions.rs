@@ -1,6 +1,7 @@
 //! "Fuse here".
 
 use treeless_ir::Symbol;
+use treeless_refactor::plan::is_worth_alone;
 use treeless_semantics::Db;
 use treeless_syntax::TextRange;
 
@@ -22,7 +23,12 @@ pub struct FuseActions {
 }
 
 pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions {
-    let file = File::new(db, file);
+    fuse_actions_with_worth(db, file, range).0
+}
+
+/// The same, and whether one of them is worth its lines. That spares a call of [`super::pays_to_fuse`].
+pub fn fuse_actions_with_worth(db: &dyn Db, file: Symbol, range: TextRange) -> (FuseActions, bool) {
+    let (file, mut is_worth) = (File::new(db, file), false);
     let (mut found, mut reason) = (FuseActions::default(), None);
     for pipeline in Pipeline::near(file, range).iter().take(MOST_PIPELINES) {
         let attempts = Attempts::new(pipeline, false);
@@ -83,6 +89,17 @@ pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions 
                 .actions
                 .push(diagnostic.iter().cloned().fold(action, Action::fixing));
             offered.push(candidate);
+            is_worth |= !file.allows(
+                pipeline
+                    .unit
+                    .items
+                    .get(pipeline.site.equation)
+                    .copied()
+                    .unwrap_or_default(),
+                "not-treeless",
+            ) && candidate
+                .saving
+                .is_some_and(|saving| is_worth_alone(pipeline.function, saving, candidate.growth));
         }
     }
     if found.actions.is_empty() {
@@ -100,5 +117,5 @@ pub fn fuse_actions(db: &dyn Db, file: Symbol, range: TextRange) -> FuseActions 
             reason.as_deref().unwrap_or(otherwise),
         ));
     }
-    found
+    (found, is_worth)
 }

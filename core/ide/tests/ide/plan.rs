@@ -251,3 +251,23 @@ fn very_many_pipelines_and_stages_are_fused_together() {
         assert!(old.starts_with(">> [") && old == new, "{old} and {new}");
     }
 }
+
+#[test]
+fn a_constant_keeps_its_name() {
+    let fused = Fixture::new(
+        "uses lists;
+dec rates : list num;
+--- rates <= [2, 3, 5, 7, 11, 13, 17, 19, 23, 29];
+dec reach : list num -> num;
+--- reach [] <= 0;
+--- reach(x :: xs) <= if x > 50 then x else reach xs;
+dec f : num -> num;
+--- f n <= reach(map (n *) rates);
+",
+    )
+    .fused(None);
+    assert!(
+        !fused.contains("<= reach(map") && fused.matches("23, 29").count() == 1,
+        "{fused}"
+    );
+}

@@ -4,6 +4,7 @@ use treeless_eval::Cost;
 use treeless_fusion::{Idiom, Site};
 
 use super::Choice;
+use crate::referee::Saving;
 
 /// A step counts for this much of a cell. So once most of the heap has gone, the rest is worth little.
 const STEP: f64 = 0.25;
@@ -59,6 +60,12 @@ impl Price {
             margin: 1.0,
             ..self
         }
+    }
+
+    /// For a saving on generated inputs.
+    pub fn pays(self, saving: Saving, growth: i64, size: usize) -> bool {
+        let (before, after) = (weight_alone(saving.before), weight_alone(saving.after));
+        self.gain((before - after, before), (growth, size)) > 0.0
     }
 
     /// How far the worth of `saved`, of `total`, is above the price of `growth`, on `size`.

@@ -4,7 +4,7 @@
 use treeless_fusion::{Attempt, Change, Rewrite, Site};
 use treeless_ir::Function;
 
-use super::price::{Price, weight_alone};
+use super::price::Price;
 use super::{Record, Settings, Step};
 use crate::candidate::{Bench, Refusal};
 use crate::draft::Layer;
@@ -73,10 +73,10 @@ pub(super) fn sweep(
                 .map(|method| (host, *method, Refusal::Objection(Objection::AnswersDiffer))),
         );
     }
-    let pays = tested.ok().flatten().is_some_and(|saving| {
-        let (before, after) = (weight_alone(saving.before), weight_alone(saving.after));
-        price.gain((before - after, before), (growth, size(function))) > 0.0
-    });
+    let pays = tested
+        .ok()
+        .flatten()
+        .is_some_and(|saving| price.pays(saving, growth, size(function)));
     if !pays || bench.check_warnings(&after).is_err() {
         record.passed_over += all.iter().filter(|(site, _)| site.idiom.is_none()).count();
         return None;
