@@ -120,7 +120,7 @@ impl<'a> Start<'a> {
         workspace.lint("higher-order removal", &term);
         let older = workspace.made.len();
         let laws = laws::prepare(&mut workspace, laws, &term, function.id);
-        workspace.annotate(&workspace.made.get(older..).unwrap_or_default().to_vec());
+        workspace.annotate_since(older);
         workspace.combinators = std::mem::take(&mut workspace.unfolded);
         Start {
             workspace,

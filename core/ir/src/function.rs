@@ -40,6 +40,11 @@ pub trait Program {
     /// `None` if the function has an error.
     fn function(&self, id: Global) -> Option<Arc<Function>>;
 
+    /// Its declared type, and how a call passes its arguments. One with an error has those too.
+    fn signature(&self, _: Global) -> Option<(Type, Vec<Shape>)> {
+        None
+    }
+
     fn type_definition(&self, id: Global) -> TypeDefinition;
 
     /// Called now and then during long work. It unwinds if that work is no longer wanted.

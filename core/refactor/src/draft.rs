@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, Word, analyse, groups};
-use treeless_ir::{Function, Global, Origin, Program, Shape, Symbol, TypeDefinition, Var};
+use treeless_ir::{Function, Global, Origin, Program, Shape, Symbol, Type, TypeDefinition, Var};
 
 pub(crate) use apply::Part;
 
@@ -273,6 +273,10 @@ impl Program for Draft<'_> {
             .map(|function| reshape::calls_in(function, &self.layer.reshaped));
         self.layer.cache().reshaped.insert(id, found.clone());
         found
+    }
+
+    fn signature(&self, id: Global) -> Option<(Type, Vec<Shape>)> {
+        self.below.signature(id)
     }
 
     fn type_definition(&self, id: Global) -> TypeDefinition {

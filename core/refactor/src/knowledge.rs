@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, analyse, groups};
-use treeless_ir::{Function, Global, Program, Symbol, TypeDefinition, no_name};
+use treeless_ir::{Function, Global, Program, Shape, Symbol, Type, TypeDefinition, no_name};
 use treeless_semantics::{Db, Key, View, checked, cluster, outline};
 
 /// All that fusion may know, as one module sees it.
@@ -30,6 +30,10 @@ impl<'db> Knowledge<'db> {
 impl Program for Knowledge<'_> {
     fn function(&self, id: Global) -> Option<Arc<Function>> {
         id.is_declared().then(|| self.0.function(id))?
+    }
+
+    fn signature(&self, id: Global) -> Option<(Type, Vec<Shape>)> {
+        id.is_declared().then(|| self.0.signature(id))?
     }
 
     fn type_definition(&self, id: Global) -> TypeDefinition {

@@ -38,7 +38,14 @@ pub fn obstacle<'s>(
                 .any(|stage| is_local_recursion(function, stage))
     };
     // A function that hands a longer accumulator to itself is no pipeline that anyone wrote.
-    let is_own_loop = |link: &Link| !link.is_inspected && is_recursive(&link.consumer.term);
+    // Nor is one call of such a function in the accumulator of the next.
+    let is_chained = |link: &Link| {
+        link.producer.term.any(
+            |part| matches!(part.kind, Kind::Call(id, _) if Some(id) == link.consumer.function),
+        )
+    };
+    let is_own_loop =
+        |link: &Link| !link.is_inspected && (is_recursive(&link.consumer.term) || is_chained(link));
     let hazards = [
         Verdict::UnsafeProducer,
         Verdict::UnsafeConsumer(Hazard::Accumulating),

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use treeless_ir::{Function, Global, Program, Symbol, TypeDefinition};
+use treeless_ir::{Function, Global, Program, Shape, Symbol, Type, TypeDefinition};
 
-use crate::{Db, Key, TypeInfo, checked, units};
+use crate::{Db, Key, TypeInfo, checked, outline, units};
 
 /// All functions, and all types as one module sees them.
 #[derive(Clone, Copy)]
@@ -26,6 +26,11 @@ impl<'db> View<'db> {
 impl Program for View<'_> {
     fn function(&self, id: Global) -> Option<Arc<Function>> {
         checked(self.db, id).function.clone()
+    }
+
+    fn signature(&self, id: Global) -> Option<(Type, Vec<Shape>)> {
+        let value = &outline(self.db, id.module).unit(id.name)?.value;
+        Some((value.ty.clone()?, value.shapes.clone()))
     }
 
     fn type_definition(&self, id: Global) -> TypeDefinition {

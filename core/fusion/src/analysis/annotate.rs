@@ -22,6 +22,12 @@ const MOST_COMBINATOR_NODES: usize = 40;
 pub type Member = (Global, Arc<Definition>);
 
 impl Workspace<'_> {
+    /// Annotates the made functions but for the `older` ones.
+    pub fn annotate_since(&mut self, older: usize) {
+        let newer: Vec<Global> = self.made.iter().skip(older).copied().collect();
+        self.annotate(&newer);
+    }
+
     /// Annotates `functions`, which must be finished, so that they can be fused in their turn.
     pub fn annotate(&mut self, functions: &[Global]) {
         for found in self.groups(functions) {

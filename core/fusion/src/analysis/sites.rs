@@ -111,6 +111,14 @@ fn search(facts: &dyn Facts, function: &Function, sought: Sought) -> Vec<Site> {
             });
         }
     }
+    // An equation that never wins is no part of the function.
+    if !sites.is_empty() && function.equations.len() > 1 {
+        let mut reached = FxHashSet::default();
+        function
+            .body
+            .visit(&mut |expr| _ = reached.insert(expr.origin));
+        sites.retain(|site| reached.contains(&site.term.origin));
+    }
     sites
 }
 

@@ -89,7 +89,7 @@ pub fn drive(
         let mut trial = workspace.clone();
         trial.budget = workspace.budget.half();
         let start = rules.reduce(&mut trial, term.clone());
-        let outcome = Unfolder::new(&mut trial, rules, laws.clone(), &limits)
+        let outcome = Unfolder::new(&mut trial, rules, *laws, &limits)
             .transform(start)
             .and_then(|fused| {
                 if trial.is_probe && needs_no_tidying(workspace, &trial, &fused) {

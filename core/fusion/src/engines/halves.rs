@@ -109,7 +109,7 @@ impl Workspace<'_> {
         let body = self.simplify(body, Aim::Fuse);
         self.define(made, parameters, body);
         // Of a group, the outermost call finishes last, and annotates them all again.
-        self.annotate(&self.made.get(first..).unwrap_or_default().to_vec());
+        self.annotate_since(first);
         Some(made)
     }
 

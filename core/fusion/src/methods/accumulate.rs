@@ -25,7 +25,7 @@ use crate::terms::sharing::Value;
 use crate::terms::simplify::Aim;
 use crate::terms::workspace::{Word, Workspace};
 
-/// A function's parameters, and the call that is to be its whole body.
+/// A function's parameters, and what is to be its whole body.
 pub(crate) struct Wrapper {
     pub id: Global,
     pub parameters: Vec<Var>,
@@ -98,6 +98,7 @@ pub(crate) fn as_wrappers(
     let append = context_of(workspace, &call(workspace, host).0, Workspace::is_append)
         .filter(|_| is_own_link)
         .ok_or(Declined::NoAppend)?;
+    let untouched = workspace.clone();
     let mut accumulators = Accumulators::new(Start::Anywhere);
     accumulators.append = Some(append);
     let (mut wrappers, mut pending) = (Vec::<Wrapper>::new(), vec![host]);
@@ -114,9 +115,24 @@ pub(crate) fn as_wrappers(
         pending.extend(others.find(|id| wrappers.iter().all(|wrapper| wrapper.id != *id)));
     }
     match accumulators.finish(workspace)? {
-        Some(copier) => Err(Declined::CopiesLastPiece(copier)),
+        Some(copier) => {
+            *workspace = untouched;
+            in_each_equation(workspace, host).ok_or(Declined::CopiesLastPiece(copier))
+        }
         None => Ok(wrappers),
     }
+}
+
+/// Where a wrapper would copy a list that `id` now shares, its own equations stay, and all use the accumulator.
+fn in_each_equation(workspace: &mut Workspace, id: Global) -> Option<Vec<Wrapper>> {
+    let definition = workspace.definition(id)?;
+    let (parameters, body) = workspace.fresh_body(&definition);
+    let (body, _) = give_accumulators(workspace, &body, Start::InContext).ok()?;
+    Some(vec![Wrapper {
+        id,
+        parameters,
+        body,
+    }])
 }
 
 /// With the function whose last piece is copied, if any is.

@@ -23,8 +23,8 @@ pub(super) struct Theorem {
     pub accumulators: Vec<bool>,
     skeleton: Expr,
     parameters: Vec<Var>,
-    /// Each with the types of its arguments.
-    operations: Vec<(Var, Vec<Type>)>,
+    /// Each with the types of its arguments, and of its result.
+    operations: Vec<(Var, Vec<Type>, Type)>,
     result: Symbol,
 }
 
@@ -48,6 +48,7 @@ impl Theorem {
             producer,
             results: built_on.map(|(var, _)| *var).collect(),
             operations: Vec::new(),
+            others: Vec::new(),
         };
         let skeleton = extraction.result(workspace, body);
         let vars: Vec<Var> = parameters
@@ -55,7 +56,19 @@ impl Theorem {
             .copied()
             .chain(extraction.operations.iter().map(|(_, var, _)| *var))
             .collect();
-        let Some((types, Type::Var(result))) = of_term(workspace, &vars, &skeleton) else {
+        // A constructor or a recursive call gives the result, wherever it stands.
+        let typed = extraction
+            .operations
+            .iter()
+            .filter(|(_, var, _)| !extraction.others.contains(var))
+            .fold(skeleton.clone(), |typed, (_, var, arity)| {
+                Expr::conditional(
+                    Expr::error(""),
+                    typed,
+                    applied(*var, vec![Expr::error(""); *arity]),
+                )
+            });
+        let Some((types, Type::Var(result))) = of_term(workspace, &vars, &typed) else {
             return Err(Declined::NotParametric(producer));
         };
         let (own, of_operations) = types.split_at(parameters.len());
@@ -63,7 +76,13 @@ impl Theorem {
         Ok(Theorem {
             accumulators: own.iter().map(|ty| *ty == Type::Var(result)).collect(),
             operations: operations
-                .map(|((_, var, arity), ty)| (*var, argument_types(ty, *arity)))
+                .map(|((_, var, arity), ty)| {
+                    let gives = ty
+                        .as_function()
+                        .filter(|_| *arity > 0)
+                        .map_or(ty, |(_, gives)| gives);
+                    (*var, argument_types(ty, *arity), gives.clone())
+                })
                 .collect(),
             skeleton,
             parameters,
@@ -80,7 +99,7 @@ impl Theorem {
             );
             arguments.into_iter().fold(head, Expr::apply)
         };
-        let old: Vec<Var> = self.operations.iter().map(|(var, _)| *var).collect();
+        let old: Vec<Var> = self.operations.iter().map(|(var, ..)| *var).collect();
         let new: Vec<Var> = old
             .iter()
             .map(|var| workspace.supply.named(format!("{}'", var.name).into()))
@@ -91,12 +110,17 @@ impl Theorem {
             .record("skeleton", "extract", &whole, &self.skeleton);
         let moved =
             |workspace: &mut Workspace, term: Expr| workspace.plug(consumer, &[index], term);
-        for ((operation, types), primed) in std::iter::zip(&self.operations, &new) {
+        for ((operation, types, gives), primed) in std::iter::zip(&self.operations, &new) {
             let letters = "abcdefgh".chars().cycle().take(types.len());
             let vars: Vec<Var> = letters
                 .map(|letter| workspace.supply.named(letter.to_string().into()))
                 .collect();
-            let left = moved(workspace, applied(*operation, variables(&vars)));
+            let left = self.functor(
+                workspace,
+                gives,
+                applied(*operation, variables(&vars)),
+                &moved,
+            );
             let mapped = std::iter::zip(&vars, types)
                 .map(|(var, ty)| self.functor(workspace, ty, (*var).into(), &moved));
             let right = applied(*primed, mapped.collect());
@@ -154,6 +178,8 @@ struct Extraction {
     results: Vec<Var>,
     /// What each stands for, if it may stand for that again, and how many arguments it takes.
     operations: Vec<(Option<Symbol>, Var, usize)>,
+    /// Those for other members of the producer's group, which may give another type.
+    others: Vec<Var>,
 }
 
 impl Extraction {
@@ -247,6 +273,8 @@ impl Extraction {
             format!("again_{}", id.name)
         };
         let operation = self.operation(workspace, Some(name.into()), callee.parameters.len());
+        self.others
+            .extend((*id != self.producer).then_some(operation));
         let arguments = self.arguments(
             workspace,
             &term,

@@ -1,5 +1,7 @@
 //! Checks scope, saturation and types after a rule, as GHC's Core Lint does after a pass.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashSet;
 use treeless_ir::{Expr, Kind, Var};
 
@@ -12,6 +14,9 @@ pub struct Fault {
     pub rule: &'static str,
     pub what: &'static str,
 }
+
+/// The variables that the site may use, and the first fault.
+pub type Linter = (Vec<Var>, Cell<Option<Fault>>);
 
 impl Workspace<'_> {
     /// Notes the first fault in `term` or in a function that it reaches, if the lint is on.

@@ -39,6 +39,7 @@ impl Workspace<'_> {
             workspace: self,
             aim,
             known,
+            tested: Vec::new(),
             visits_left: MOST_VISITS * (expr.size() + 64),
         }
         .expr(expr)
@@ -50,6 +51,8 @@ struct Simplifier<'w, 'a> {
     aim: Aim,
     /// Variables that are known to hold a constructor, whose fields are atoms.
     known: FxHashMap<Var, (Con, Vec<Expr>)>,
+    /// The tests that have been made on the way here, with their outcomes.
+    tested: Vec<(Expr, bool)>,
     visits_left: usize,
 }
 
@@ -263,6 +266,14 @@ impl Simplifier<'_, '_> {
                 Expr::case(inner, arms).at(origin)
             }));
         }
+        if let Some((test, is_negated)) = plain_test(&scrutinee)
+            && let Some((_, outcome)) = self
+                .tested
+                .iter()
+                .find(|(made, _)| is_same_test(made, test))
+        {
+            return self.case(truth(*outcome != is_negated), arms, origin);
+        }
         if let Some((con, fields)) = self.constructor_of(&scrutinee) {
             self.workspace.removed.extend(written_cell(&scrutinee));
             let class = Test::Con(con, Vec::new());
@@ -352,6 +363,15 @@ impl Simplifier<'_, '_> {
         for arm in &mut arms {
             let body = std::mem::take(&mut arm.body);
             arm.body = match &arm.test {
+                Test::Con(con, _)
+                    if let Some(outcome) = con.as_bool()
+                        && let Some((test, is_negated)) = plain_test(scrutinee) =>
+                {
+                    self.tested.push((test.clone(), outcome != is_negated));
+                    let body = self.expr(body);
+                    self.tested.pop();
+                    body
+                }
                 Test::Con(con, fields) => self.knowing(scrutinee, con, fields, body),
                 _ => self.expr(body),
             };
@@ -544,4 +564,30 @@ fn is_cheap_to_push(inner: &Expr, outer: &[Arm]) -> bool {
     };
     (tails.len() == 1 || tails.iter().any(|tail| matches!(tail.kind, Kind::Con(..))))
         && outer.iter().all(is_copied_little)
+}
+
+/// A call on atoms, such as `isspace c`, and whether `condition` is its negation.
+fn plain_test(condition: &Expr) -> Option<(&Expr, bool)> {
+    match &condition.kind {
+        Kind::Primitive(Primitive::Not, operands) => {
+            plain_test(operands.first()?).map(|(test, is_negated)| (test, !is_negated))
+        }
+        Kind::Call(_, parts) | Kind::Primitive(_, parts) => parts
+            .iter()
+            .all(Expr::is_atom)
+            .then_some((condition, false)),
+        _ => None,
+    }
+}
+
+fn is_same_test(a: &Expr, b: &Expr) -> bool {
+    let has_same_head = match (&a.kind, &b.kind) {
+        (Kind::Call(a, _), Kind::Call(b, _)) => a == b,
+        (Kind::Primitive(a, _), Kind::Primitive(b, _)) => a == b,
+        _ => false,
+    };
+    has_same_head
+        && a.children()
+            .map(|part| &part.kind)
+            .eq(b.children().map(|part| &part.kind))
 }

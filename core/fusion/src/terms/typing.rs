@@ -312,11 +312,15 @@ impl<'w> Inference<'w> {
             let ty = assumed.unwrap_or_else(|| self.unifier.fresh());
             return spread(&mut self.unifier, ty, &shapes_of_made(given));
         }
-        // A local function has no `dec`, and one with an error may have none. Any type will do.
         let Some(function) = (id.owner() == id)
             .then(|| self.workspace.facts.function(id))
             .flatten()
         else {
+            if let Some((ty, shapes)) = self.workspace.facts.signature(id) {
+                let ty = self.unifier.instantiate(&ty);
+                return spread(&mut self.unifier, ty, &shapes);
+            }
+            // A local function has no `dec`, and one with an error may have none. Any type will do.
             return Some((
                 (0..given).map(|_| self.unifier.fresh()).collect(),
                 self.unifier.fresh(),

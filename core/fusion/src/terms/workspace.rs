@@ -1,6 +1,6 @@
 //! The state of one fusion: the functions that it has made, its fresh names, and its derivation.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use super::annotation::{Annotation, Definition, Facts};
 use super::budget::Budget;
 use super::derivation::Derivation;
 use super::graph::{self, Group};
-use super::lint::Fault;
+use super::lint::Linter;
 use super::shape::{
     as_call, at_path_mut, is_failure, map_tails, mark_sources, result_of, variables,
 };
@@ -42,8 +42,7 @@ pub struct Workspace<'a> {
     pub copies_lambdas: bool,
     /// Whether a number that is always passed may be written into the function. Not a workload's.
     pub takes_in_numbers: bool,
-    /// If the lint is on: the variables that the site may use, and the first fault.
-    pub linter: Option<Rc<(Vec<Var>, Cell<Option<Fault>>)>>,
+    pub linter: Option<Rc<Linter>>,
     /// For a function that gives a pair and one of its halves, the function that gives that half.
     pub halves: FxHashMap<(Global, usize), Global>,
     /// The made functions that are still wanted, oldest first.

@@ -21,6 +21,8 @@ const CHUNK: usize = 50;
 /// The items that two checkpoints share or do not.
 const ITEMS_IN_A_RUN: usize = 128;
 
+type Run = Arc<[Arc<ItemTree>]>;
+
 /// What the last check of a file has found.
 #[derive(Clone, Default)]
 pub struct Checkpoint(Option<Arc<Known>>);
@@ -28,7 +30,7 @@ pub struct Checkpoint(Option<Arc<Known>>);
 struct Known {
     outline: Arc<Outline>,
     outside: u64,
-    trees: Vec<Arc<[Arc<ItemTree>]>>,
+    trees: Vec<Run>,
     graph: Arc<Graph>,
     /// Each with the index of its unit.
     diagnostics: Vec<(usize, Arc<Anchored>)>,
@@ -120,10 +122,7 @@ impl Checkpoint {
 }
 
 /// The trees of `items`, in runs that are shared with `old` where they can be, and the items that differ.
-fn compare(
-    old: &[Arc<[Arc<ItemTree>]>],
-    items: &[ParsedItem],
-) -> (Vec<Arc<[Arc<ItemTree>]>>, Vec<u32>) {
+fn compare(old: &[Run], items: &[ParsedItem]) -> (Vec<Run>, Vec<u32>) {
     let (mut runs, mut changed) = (Vec::new(), Vec::new());
     for (index, run) in items.chunks(ITEMS_IN_A_RUN).enumerate() {
         let (known, before) = (old.get(index), changed.len());

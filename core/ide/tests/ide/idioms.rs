@@ -170,3 +170,24 @@ idioms! {
         --- f(n + 1, c) <= c + sum_orbit(n, c, c);
     "#]];
 }
+
+#[test]
+fn the_free_theorem_moves_the_consumer_onto_each_part_of_the_result() {
+    let fixture = Fixture::new(
+        "uses lists;\ndec f : list num # list num -> num;\n--- f(xs, ys) <= $0length(xs || ys);\n",
+    );
+    let shown = format!(
+        "{:?}",
+        treeless_ide::derivation(&fixture.db, fixture.file, fixture.offset).unwrap()
+    );
+    assert!(shown.contains("on_cons'(a, length b)"), "{shown}");
+}
+
+#[test]
+fn a_test_is_not_made_twice() {
+    let fused = Fixture::new(
+        "uses lists, words, ctype;\ndec f : list char -> num;\n--- f text <= length(words text);\n",
+    )
+    .fused(None);
+    assert_eq!(fused.matches("isspace").count(), 2, "{fused}");
+}

@@ -271,3 +271,18 @@ dec f : num -> num;
         "{fused}"
     );
 }
+
+#[test]
+fn a_callee_with_an_error_still_has_its_type() {
+    let text = "uses lists;
+dec g : num # list num -> num;
+--- g(n, xs) <= unknown;
+dec f : list num -> num;
+--- f xs <= 1 + $0sum(map (lambda x => g(x, xs)) xs);
+";
+    let fixture = Fixture::new(text);
+    let found = fuse_actions(&fixture.db, fixture.file, fixture.cursor());
+    assert_eq!(found.bugs, Vec::<String>::new());
+    let fused = treeless_ide::Edit::apply(fixture.text(), found.actions[0].edits.as_ref().unwrap());
+    assert!(fused.contains(" : list num # list num -> num;"), "{fused}");
+}

@@ -237,9 +237,8 @@ impl Writer<'_> {
                 .trim_end()
                 .ends_with("<=")
             && file.text(TextRange::new(cover.end(), range.end())).trim() == ";";
-        if !new.split(['\n', '\r']).any(is_too_long)
-            && !(is_right_side && old.contains(['\n', '\r']))
-        {
+        let has_lost_layout = is_right_side && old.contains(['\n', '\r']);
+        if !has_lost_layout && !new.split(['\n', '\r']).any(is_too_long) {
             return Some(Edit::replace(
                 cover,
                 spliced(file.text(cover), cover, parts),
