@@ -40,12 +40,12 @@ pub fn obstacle<'s>(
     // A function that hands a longer accumulator to itself is no pipeline that anyone wrote.
     // Nor is one call of such a function in the accumulator of the next.
     let is_chained = |link: &Link| {
-        link.producer.term.any(
-            |part| matches!(part.kind, Kind::Call(id, _) if Some(id) == link.consumer.function),
-        )
+        !link.is_inspected
+            && link.producer.term.any(
+                |part| matches!(part.kind, Kind::Call(id, _) if Some(id) == link.consumer.function),
+            )
     };
-    let is_own_loop =
-        |link: &Link| !link.is_inspected && (is_recursive(&link.consumer.term) || is_chained(link));
+    let is_own_loop = |link: &Link| !link.is_inspected && is_recursive(&link.consumer.term);
     let hazards = [
         Verdict::UnsafeProducer,
         Verdict::UnsafeConsumer(Hazard::Accumulating),
@@ -60,7 +60,9 @@ pub fn obstacle<'s>(
                 .filter(move |link| link.verdict == verdict)
         })
         .filter(|link| {
-            !is_comparison(function, &link.consumer) && (method.is_some() || !is_own_loop(link))
+            !is_comparison(function, &link.consumer)
+                && !is_chained(link)
+                && (method.is_some() || !is_own_loop(link))
         })
         .min_by_key(|link| {
             (

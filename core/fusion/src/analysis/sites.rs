@@ -283,6 +283,11 @@ fn free_uses(term: &Expr, own: &[Var]) -> Option<Vec<(Var, Origin)>> {
         .collect()
 }
 
+/// In a thunk, it would keep alive what it names and never uses.
+fn is_idle_binding(expr: &Expr) -> bool {
+    matches!(&expr.kind, Kind::Let(var, _, body) if !body.mentions(*var))
+}
+
 struct Cutter<'a> {
     workspace: Workspace<'a>,
     keeps_cells: bool,
@@ -318,6 +323,7 @@ impl Cutter<'_> {
             && !self.around.contains(&term.origin)
             && (!is_constant(&term) || is_bulky(&term))
             && !self.holds_function(&term)
+            && !term.any(is_idle_binding)
             && !term.any(|part| self.origins.contains(&part.origin))
             && term
                 .free_variables()

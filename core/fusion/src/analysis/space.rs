@@ -1,9 +1,12 @@
-//! The side conditions on space, for functions that carry their result in an accumulator.
+//! The side conditions on space: on what is held, what piles up, and what is built before it is wanted.
 
 use rustc_hash::FxHashSet;
-use treeless_ir::{Expr, Global, Kind, Primitive};
+use treeless_ir::{Expr, Function, Global, Kind, Primitive, Var};
 
-use crate::terms::shape::{as_call, is_constant};
+use super::Site;
+use crate::terms::annotation::{Flow, Parameter};
+use crate::terms::occurrence::Occurrences;
+use crate::terms::shape::{as_call, is_constant, tails};
 use crate::terms::workspace::Workspace;
 
 /// Whether a run of `functions` may force thunk after thunk, each for the value of the next. That
@@ -72,6 +75,108 @@ pub fn built_ahead(workspace: &Workspace, functions: &[Global]) -> usize {
         });
     }
     most
+}
+
+/// Whether one of `producers` puts one part of its result in several places. The fold of that part
+/// would be shared in its turn, and so held, where the consumer has made it anew and let it go.
+///
+/// ```text
+/// --- grow(n + 1, t) <= grow(n, Fork(t, t));
+/// ```
+pub fn shares_a_part(workspace: &Workspace, producers: &[Global]) -> bool {
+    let is_member = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| producers.contains(&id));
+    let is_shared = |expr: &Expr| matches!(&expr.kind, Kind::Let(var, value, body) if is_member(value) && !Occurrences::of(*var, body).is_linear());
+    producers
+        .iter()
+        .filter_map(|id| workspace.annotation(*id).zip(workspace.definition(*id)))
+        .any(|(annotation, definition)| {
+            let is_part = |parameter: &Parameter| {
+                parameter.is_repeated && parameter.flow == Flow::Whole && !parameter.is_inspected
+            };
+            annotation.parameters.iter().any(is_part) || definition.body.any(is_shared)
+        })
+}
+
+/// How many cells are built together with `term`. `of_var` tells that for a variable.
+pub fn row(term: &Expr, of_var: &dyn Fn(Var) -> usize) -> usize {
+    match &term.kind {
+        Kind::Var(var) => of_var(*var),
+        Kind::Con(con, fields) if !fields.is_empty() => {
+            usize::from(!con.is_pair())
+                + fields
+                    .iter()
+                    .map(|field| row(field, of_var))
+                    .max()
+                    .unwrap_or(0)
+        }
+        _ => 0,
+    }
+}
+
+/// It costs about what the thunk of a call does.
+pub const SHORT_ROW: usize = 2;
+
+/// Whether `fused` writes out more cells than its site did, where they may never be wanted. Such
+/// cells are built at once, and a call would have waited.
+///
+/// ```text
+/// first(n, map f "a long string")   is not   first_map(n, "a long string")
+/// ```
+pub fn builds_at_once(
+    workspace: &Workspace,
+    function: &Function,
+    site: &Site,
+    fused: &Expr,
+) -> bool {
+    let of_hole = |var: Var| {
+        site.holes
+            .iter()
+            .find(|(hole, _)| *hole == var)
+            .map_or(0, |(_, hole)| row(hole, &|_| 0))
+    };
+    let is_lazy = |call: &Expr, index: usize| {
+        let parameter = workspace
+            .callee(call)
+            .and_then(|(callee, _)| callee.parameters.get(index).copied());
+        parameter.is_none_or(|parameter| !parameter.is_strict)
+    };
+    let of_call = |call: &Expr, is_counted: &dyn Fn(&Expr, usize) -> bool| -> usize {
+        let arguments = as_call(call)
+            .into_iter()
+            .flat_map(|(_, arguments)| arguments)
+            .enumerate();
+        arguments
+            .filter(|(index, _)| is_counted(call, *index))
+            .map(|(_, argument)| row(argument, &of_hole))
+            .sum()
+    };
+    let at_first = |term: &Expr, is_counted: &dyn Fn(&Expr, usize) -> bool| {
+        tails(term)
+            .into_iter()
+            .map(|tail| of_call(tail, is_counted))
+            .max()
+            .unwrap_or(0)
+    };
+    let anywhere = |term: &Expr| {
+        let mut most = 0;
+        term.visit(&mut |part| most = of_call(part, &is_lazy).max(most));
+        most
+    };
+    let old = &site.term;
+    let in_sources = || {
+        let unfolded = workspace
+            .unfolded
+            .iter()
+            .chain(&workspace.combinators)
+            .filter(|id| !id.is_made());
+        unfolded
+            .filter_map(|id| workspace.definition(*id))
+            .map(|found| anywhere(&found.body))
+            .fold(anywhere(old), usize::max)
+    };
+    at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
+        || (anywhere(fused) > SHORT_ROW && anywhere(fused) > in_sources() + SHORT_ROW)
+        || (!site.is_a_tail(function) && row(fused, &of_hole) > row(old, &of_hole) + SHORT_ROW)
 }
 
 struct Chain<'w> {

@@ -72,6 +72,8 @@ pub enum Declined {
     StaysObstructed(Global),
     /// What this consumer does cell by cell would pile up as thunks.
     ChainOfThunks(Global),
+    /// What this consumer gives for a shared part would be held, where it was streamed.
+    HoldsResult(Global),
     /// This consumer would build all of its result, even where only the head is wanted.
     BuildsAhead(Global),
     /// The result of this producer is no type variable in its skeleton, so there is no theorem.

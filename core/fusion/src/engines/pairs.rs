@@ -7,7 +7,7 @@
 use treeless_ir::{Expr, Global, Kind, Origin, Var};
 
 use super::Declined;
-use crate::analysis::space::{builds_a_chain, built_ahead};
+use crate::analysis::space::{builds_a_chain, built_ahead, shares_a_part};
 use crate::terms::annotation::Annotation;
 use crate::terms::shape::{
     as_call, at_path_mut, has_tails, is_bulky, is_structure, mark_sources, sources, variables,
@@ -299,10 +299,15 @@ fn check(
             .annotation(*id)
             .is_some_and(|found| found.accumulates)
     });
+    let holds_much = workspace
+        .annotation(pair.consumer)
+        .is_some_and(|consumer| consumer.builds.is_some() || consumer.gives_function);
     if comes_up_again(workspace, pair, made) {
         Err(Declined::NoFixedPoint(pair.producer))
     } else if builds_a_chain(workspace, made) && !builds_a_chain(workspace, &producers) {
         Err(Declined::ChainOfThunks(pair.consumer))
+    } else if holds_much && shares_a_part(workspace, &producers) {
+        Err(Declined::HoldsResult(pair.consumer))
     // One cell for each call is the least that the producer has built, and twice that is allowed.
     } else if accumulates
         && built_ahead(workspace, made) > built_ahead(workspace, &producers).max(2)

@@ -7,19 +7,18 @@
 //! It ends because the data is finite, and only its own cells are matched. A consumer must use it
 //! once, so no element is copied. Nothing is unrolled on a number, and no arithmetic is done.
 //!
-//! Cells that are written out are built at once, where a call would have waited. So the result may
-//! write out a row of them only where the call was sure to be evaluated, and no longer than the data.
+//! Cells that are written out are built at once, where a call would have waited. So no row of them
+//! in the result may be longer than the data.
 
 use treeless_ir::{Expr, Kind, Origin};
 
 use super::Place;
+use crate::analysis::space::{SHORT_ROW, row};
 use crate::engines::Declined;
 use crate::terms::shape::{as_call, is_structure, try_map_children};
 use crate::terms::simplify::Aim;
 use crate::terms::workspace::Workspace;
 
-/// It costs about what the thunk of a call does.
-const SHORT_ROW: usize = 2;
 /// A `let` or an `if` for each element soon reads worse than the loop did.
 const MOST_NESTING: usize = 4;
 
@@ -57,13 +56,7 @@ pub(super) fn fuse(
             .map_or(Declined::NoPair, Declined::NotTakenApart));
     }
     let consumed = workspace.simplify(consumed, Aim::Read);
-    let is_evaluated = place.site.is_a_tail(place.function);
-    let most = if is_evaluated {
-        of_data.max(SHORT_ROW)
-    } else {
-        SHORT_ROW
-    };
-    if row(&consumed) > most || longest_row(&consumed) > of_data.max(SHORT_ROW) {
+    if longest_row(&consumed) > of_data.max(SHORT_ROW) {
         return Err(Declined::BuildsAtOnce);
     }
     (!workspace.is_too_large(&consumed) && nesting(&consumed) <= deepest)
@@ -101,18 +94,10 @@ fn meets_data(workspace: &Workspace, call: &Expr, data: Origin) -> bool {
     })
 }
 
-/// How many cells are built together with `term`.
-fn row(term: &Expr) -> usize {
-    match &term.kind {
-        Kind::Con(con, fields) if !fields.is_empty() && !con.is_pair() => {
-            1 + fields.iter().map(row).max().unwrap_or(0)
-        }
-        _ => 0,
-    }
-}
-
 fn longest_row(term: &Expr) -> usize {
-    term.children().map(longest_row).fold(row(term), usize::max)
+    term.children()
+        .map(longest_row)
+        .fold(row(term, &|_| 0), usize::max)
 }
 
 /// How deep the bindings and branches of `term` lie within one another.

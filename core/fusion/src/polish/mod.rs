@@ -14,6 +14,7 @@ pub use crate::engines::tidy::MOST_PARAMETERS;
 pub use rewrite::{Change, NewFunction, Request, Rewrite, Surroundings};
 
 use crate::analysis::Link;
+use crate::analysis::space::{builds_at_once, row};
 use crate::engines::Declined;
 use crate::engines::tidy::{has_too_many_parameters, patterns, tidy};
 use crate::methods::{Method, Wrapper};
@@ -34,6 +35,20 @@ pub(crate) fn finish(
     let mut term = clean(workspace, term, request)?;
     if request.is_expression && !prints_the_same_type(workspace, &term, request) {
         return Err(Declined::TypeChanges);
+    }
+    // Only written-out cells make the strictness of the new functions matter.
+    let holds_cells = |term: &Expr| term.any(|part| row(part, &|_| 0) > 1);
+    if holds_cells(&term)
+        || request
+            .site
+            .holes
+            .iter()
+            .any(|(_, hole)| row(hole, &|_| 0) > 1)
+    {
+        workspace.annotate_since(0);
+    }
+    if builds_at_once(workspace, request.function, request.site, &term) {
+        return Err(Declined::BuildsAtOnce);
     }
     let links = request.site.links.iter().enumerate();
     let gone = links

@@ -284,6 +284,10 @@ fn declined(declined: Declined) -> String {
         Declined::NotTakenApart(id) => {
             format!("{} needs the whole of what it is given", quoted(id))
         }
+        Declined::HoldsResult(id) => format!(
+            "what {} gives for a shared part would be held in memory",
+            quoted(id)
+        ),
         Declined::CopiesLambda => "a function value would be built again at each step".to_owned(),
         Declined::BuildsAtOnce => {
             "cells that are built only when wanted would all be built at once".to_owned()

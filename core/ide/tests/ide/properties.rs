@@ -84,19 +84,22 @@ fn has_value(observation: &Observation) -> bool {
 /// The promise on cost, where both have a value.
 fn compare_costs(old: &Observation, new: &Observation, has_wrapper: bool) -> Result<(), String> {
     let (before, after) = (old.cost, new.cost);
-    // A function that has become a wrapper takes one step more for each call from outside.
-    if after.steps > before.steps * if has_wrapper { 2 } else { 1 } {
+    // For each call from outside, a wrapper takes a step, and copies a last piece that it has just built.
+    let (calls, copied) = if has_wrapper {
+        (before.steps, before.cells)
+    } else {
+        (0, 0)
+    };
+    if after.steps > before.steps + calls + copied {
         return Err(format!("more steps: {after:?} after {before:?}"));
     }
     // One thunk for each call is allowed, and a call is a step.
-    if after.heap() > before.heap() + after.steps {
+    if after.heap() > before.heap() + after.steps + copied {
         return Err(format!("more heap: {after:?} after {before:?}"));
     }
-    if new.first_cost.heap() > 2 * old.first_cost.heap() + 8 {
-        return Err(format!(
-            "more heap for a part: {:?} after {:?}",
-            new.first_cost, old.first_cost
-        ));
+    let (before, after) = (old.first_cost, new.first_cost);
+    if after.heap() > (2 * before.heap() + 8).max(before.heap() + after.steps) {
+        return Err(format!("more heap for a part: {after:?} after {before:?}"));
     }
     if new.peak > 2 * old.peak + PEAK_RESOLUTION {
         return Err(format!("a higher peak: {} after {}", new.peak, old.peak));

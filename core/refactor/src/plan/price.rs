@@ -29,7 +29,7 @@ pub(super) struct Price {
 
 impl Price {
     pub const OF_WORKLOAD: Price = Price {
-        rate: 0.4,
+        rate: 0.35,
         allowance: 0.0,
         free: 0,
         margin: MARGIN,
