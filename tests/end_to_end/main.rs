@@ -13,6 +13,7 @@ mod harness;
 mod library;
 mod limits;
 mod messages;
+mod planning;
 mod programs;
 mod progress;
 mod prompt;

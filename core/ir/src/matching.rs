@@ -123,7 +123,12 @@ pub fn apply(
         ) && !body.children().skip(1).any(|child| child.mentions(var));
         if is_only_taken_apart || (part.as_var().is_some() && var.name.is_empty()) {
             body.substitute(&[(var, part)].into_iter().collect());
-            return body;
+            // Its own text names `var`, and no longer says what it is.
+            return if is_only_taken_apart {
+                body.at(origin)
+            } else {
+                body
+            };
         }
         Expr::bind(var, part, body)
     });

@@ -139,7 +139,7 @@ pub fn for_file(
     let mut workload = Workload::of(file);
     let mut first = crate::workload::Run::default();
     if !matches!(settings.choice, Choice::Untested(_)) {
-        first = workload.run(&knowledge, WORKLOAD_LIMITS, false);
+        first = workload.run(&knowledge, WORKLOAD_LIMITS, true);
         // One that fails, or needs the outside, says nothing of what matters.
         let fails = |id: &Global| {
             first.failures.iter().any(|(own, failure)| {
@@ -151,16 +151,17 @@ pub fn for_file(
     let is_weighed = settings.choice == Choice::Worth
         && !workload.0.is_empty()
         && first.cost.steps >= LEAST_STEPS;
-    let mut reached = FxHashSet::default();
+    let (mut reached, mut cost) = (FxHashSet::default(), None);
     if is_weighed {
         let mut search = Search::new(
             Crew::Cores(db, module),
-            plan.layer,
+            (plan.layer, first.failures.is_empty().then(|| first.clone())),
             Goal::Workload(workload.clone()),
             settings,
             Price::OF_WORKLOAD,
         );
         search.run(&|| progress(0, ids.len()));
+        cost = Some(search.cost());
         (plan.layer, plan.record) = search.finish();
         reached.extend(
             plan.layer
@@ -183,12 +184,20 @@ pub fn for_file(
         progress(done, others.len())
     });
     plan.layer.drop_unused();
+    let unmerged = plan.layer.added.len();
     plan.layer.merge_copies();
     if !workload.0.is_empty() && first.failures.is_empty() && first.cost.steps > 0 {
-        let after = workload.run(&plan.layer.over(&knowledge), WORKLOAD_LIMITS, false);
+        let run = || {
+            workload
+                .run(&plan.layer.over(&knowledge), WORKLOAD_LIMITS, false)
+                .cost
+        };
+        let after = cost
+            .filter(|_| plan.layer.added.len() == unmerged)
+            .unwrap_or_else(run);
         plan.saving = Some(Saving {
             before: first.cost,
-            after: after.cost,
+            after,
         });
     }
     plan
@@ -310,7 +319,7 @@ fn on_own_inputs(
         };
         let mut search = Search::new(
             Crew::Alone(file, below),
-            layer.clone(),
+            (layer.clone(), None),
             Goal::Function(id),
             settings,
             price,

@@ -35,6 +35,22 @@ impl Crew<'_> {
         }
     }
 
+    pub fn both<A: Send, B: Send>(
+        self,
+        state: &State,
+        one: impl FnOnce(Bench) -> A + Send,
+        other: impl FnOnce(Bench) -> B + Send,
+    ) -> (A, B) {
+        let Crew::Cores(db, module) = self else {
+            return (self.with(state, one), self.with(state, other));
+        };
+        let (ours, theirs) = (db.clone(), db.clone());
+        rayon::join(
+            move || Crew::Cores(&ours, module).with(state, one),
+            move || Crew::Cores(&theirs, module).with(state, other),
+        )
+    }
+
     pub fn with<R>(self, state: &State, work: impl FnOnce(Bench) -> R) -> R {
         let lints = cfg!(debug_assertions) || matches!(state.settings.choice, Choice::Untested(_));
         match self {

@@ -62,6 +62,8 @@ pub(super) struct Entry {
 pub(super) struct Measure {
     pub version: usize,
     pub after: Layer,
+    /// The profile of the workload over `after`, once the rewrite is about to be taken.
+    pub run: Option<Run>,
     pub saving: Option<Saving>,
     /// What it is a share of.
     pub total: f64,
@@ -76,6 +78,16 @@ impl State {
         match &self.goal {
             Goal::Workload(workload) => Some(workload.roots()),
             Goal::Function(_) => None,
+        }
+    }
+
+    /// The workload's profile over `layer`.
+    pub fn profile(&self, bench: Bench, layer: &Layer) -> Run {
+        match &self.goal {
+            Goal::Function(_) => Run::default(),
+            Goal::Workload(workload) => {
+                workload.run(&layer.over(bench.draft.below), WORKLOAD_LIMITS, true)
+            }
         }
     }
 
@@ -250,6 +262,7 @@ impl State {
             measure: Some(Measure {
                 version: self.version,
                 after,
+                run: None,
                 saving,
                 total,
             }),

@@ -7,16 +7,17 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use treeless_eval::Cost;
 use treeless_fusion::{Rewrite, Site, all_sites, first_that_applies};
 use treeless_ir::{Expr, Function, Global, Program};
 
 use super::crew::Crew;
 use super::estimates::Estimates;
-use super::measure::{Entry, Goal, Measure, State, WORKLOAD_LIMITS};
+use super::measure::{Entry, Goal, Measure, State};
 use super::price::{Price, least_growth, most_growth};
 use super::sweep::{MOST_WEIGHED, sweep};
 use super::{Choice, Record, Settings, Step};
-use crate::candidate::Refusal;
+use crate::candidate::{Bench, Refusal};
 use crate::draft::Layer;
 use crate::size::size;
 use crate::workload::Run;
@@ -57,7 +58,7 @@ type Index = (Global, usize, usize);
 impl<'a> Search<'a> {
     pub fn new(
         crew: Crew<'a>,
-        layer: Layer,
+        (layer, run): (Layer, Option<Run>),
         goal: Goal,
         settings: Settings,
         price: Price,
@@ -83,7 +84,7 @@ impl<'a> Search<'a> {
             is_out_of_room: false,
             record: Record::default(),
         };
-        search.look_around();
+        search.look_around(run);
         search
     }
 
@@ -151,6 +152,11 @@ impl<'a> Search<'a> {
         found.or_else(|| self.opener())
     }
 
+    /// What the workload now costs.
+    pub fn cost(&self) -> Cost {
+        self.state.run.cost
+    }
+
     pub fn finish(mut self) -> (Layer, Record) {
         self.record.passed_over = self.crew.with(&self.state, |bench| {
             let could_save =
@@ -172,15 +178,19 @@ impl<'a> Search<'a> {
         (self.state.layer, self.record)
     }
 
-    fn look_around(&mut self) {
-        (self.state.reached, self.state.run) =
-            self.crew.with(&self.state, |bench| match &self.state.goal {
-                Goal::Function(id) => (vec![*id], Run::default()),
-                Goal::Workload(workload) => (
-                    bench.draft.reach(&workload.roots(), |_| true),
-                    workload.run(&bench.draft, WORKLOAD_LIMITS, true),
-                ),
-            });
+    /// `known` is the profile of the present layer, if that has been made.
+    fn look_around(&mut self, known: Option<Run>) {
+        let state = &self.state;
+        (self.state.reached, self.state.run) = self.crew.with(state, |bench| {
+            let reached = match &state.goal {
+                Goal::Function(id) => vec![*id],
+                Goal::Workload(workload) => bench.draft.reach(&workload.roots(), |_| true),
+            };
+            (
+                reached,
+                known.unwrap_or_else(|| state.profile(bench, &state.layer)),
+            )
+        });
         self.state.referee = OnceLock::new();
     }
 
@@ -203,8 +213,9 @@ impl<'a> Search<'a> {
             self.is_out_of_room |= ranked.len() < count;
             let (first, _) = *ranked.first()?;
             if self.is_measured(first) {
+                let verdict = self.verify_and_profile(first)?;
                 let entry = self.entry(first)?.clone();
-                match self.verify(&entry) {
+                match verdict {
                     Ok(more) if more == entry.of_orphans => return Some(entry),
                     Ok(more) => self.entry_mut(first)?.of_orphans = more,
                     Err(refusal) => self.refuse(first, refusal),
@@ -259,7 +270,7 @@ impl<'a> Search<'a> {
                 .collect();
             let mut further = Search::new(
                 self.crew,
-                after,
+                (after, None),
                 self.state.goal.clone(),
                 self.state.settings,
                 self.price,
@@ -283,7 +294,10 @@ impl<'a> Search<'a> {
     }
 
     fn take(&mut self, entry: &Entry) {
-        let Some(Measure { after, saving, .. }) = entry.measure.clone() else {
+        let Some(Measure {
+            after, saving, run, ..
+        }) = entry.measure.clone()
+        else {
             return;
         };
         let (host, _) = self
@@ -333,7 +347,7 @@ impl<'a> Search<'a> {
         self.room = self.room.saturating_sub(entry.growth + entry.of_orphans);
         self.price = self.price.under_way();
         if matches!(self.state.goal, Goal::Workload(_)) {
-            self.look_around();
+            self.look_around(run);
         }
     }
 
@@ -437,6 +451,18 @@ impl<'a> Search<'a> {
         let (state, orphans) = (&self.state, &mut self.orphans);
         self.crew
             .with(state, |bench| state.verify(bench, entry, orphans))
+    }
+
+    /// Most that get this far are taken, so the profile for the next step is made meanwhile.
+    fn verify_and_profile(&mut self, index: Index) -> Option<Result<i64, Refusal>> {
+        let (entry, state, orphans) = (self.entry(index)?.clone(), &self.state, &mut self.orphans);
+        let Measure { after, run, .. } = entry.measure.as_ref()?;
+        let profile = |bench: Bench| run.clone().unwrap_or_else(|| state.profile(bench, after));
+        let (verdict, run) =
+            self.crew
+                .both(state, |bench| state.verify(bench, &entry, orphans), profile);
+        self.entry_mut(index)?.measure.as_mut()?.run = Some(run);
+        Some(verdict)
     }
 
     fn refuse(&mut self, index: Index, refusal: Refusal) {
