@@ -53,6 +53,7 @@ test("Fuse all in a new page, and in a new process", (context) =>
         "examples/payroll.hop",
       ]) {
         const text = readFileSync(file, "utf8");
+        await playground.open(address);
         await playground.write(text);
         const inPage = await median(async () => {
           await playground.open(address);
