@@ -45,6 +45,8 @@ pub const LIBRARY: &[(Ty, &str, &[Ty])] = &[
     (Text, "concat(map num2str _)", &[List]), (Text, "filter (/= _) _", &[Char, Text]), (List, "map ord _", &[Text]), (Num, "length(words _)", &[Text]),
     (List, "contents _", &[Stack]), (Stack, "stacked _", &[List]), (Num, "use_twice(_, _)", &[Dict, Num]), (Num, "weigh(_, _)", &[Num, List]),
     (List, "if _ > 500 then _ else _", &[Num, List, List]), (Bool, "all(map _ (leaves _))", &[Test, Tree]), (List, "leaves _", &[Tree]),
+    // A costly argument beside a producer that accumulates.
+    (Num, "weigh(slow _, reverse _)", &[Num, List]),
 ];
 
 #[rustfmt::skip]
