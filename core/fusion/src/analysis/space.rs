@@ -53,6 +53,21 @@ pub fn builds_a_chain(workspace: &Workspace, functions: &[Global]) -> bool {
     })
 }
 
+/// Whether `consumer` may end in its own recursion, and so give nothing for a cell. The cells of a
+/// producer part the links of its chains, and such a consumer joins them.
+pub fn passes_over_cells(workspace: &Workspace, consumer: Global) -> bool {
+    let chain = Chain {
+        workspace,
+        returned: FxHashSet::default(),
+    };
+    let recurs = |call: &Expr| {
+        let callee = workspace.callee(call).map(|(callee, _)| callee);
+        (workspace.annotation(consumer).zip(callee))
+            .is_some_and(|(own, callee)| own.shares_group_with(&callee))
+    };
+    (workspace.definition(consumer)).is_some_and(|found| chain.ends_in(&found.body, &recurs))
+}
+
 /// The most cells and thunks that one call among `functions` builds for an argument of the next.
 /// They are built even if only the head of the result is wanted.
 pub fn built_ahead(workspace: &Workspace, functions: &[Global]) -> usize {

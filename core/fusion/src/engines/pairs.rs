@@ -7,7 +7,7 @@
 use treeless_ir::{Expr, Global, Kind, Origin, Var};
 
 use super::Declined;
-use crate::analysis::space::{builds_a_chain, built_ahead, shares_a_part};
+use crate::analysis::space::{builds_a_chain, built_ahead, passes_over_cells, shares_a_part};
 use crate::terms::annotation::Annotation;
 use crate::terms::shape::{
     as_call, at_path_mut, has_tails, is_bulky, is_structure, mark_sources, sources, variables,
@@ -304,7 +304,9 @@ fn check(
         .is_some_and(|consumer| consumer.builds.is_some() || consumer.gives_function);
     if comes_up_again(workspace, pair, made) {
         Err(Declined::NoFixedPoint(pair.producer))
-    } else if builds_a_chain(workspace, made) && !builds_a_chain(workspace, &producers) {
+    } else if builds_a_chain(workspace, made)
+        && (passes_over_cells(workspace, pair.consumer) || !builds_a_chain(workspace, &producers))
+    {
         Err(Declined::ChainOfThunks(pair.consumer))
     } else if holds_much && shares_a_part(workspace, &producers) {
         Err(Declined::HoldsResult(pair.consumer))
