@@ -2,7 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
-use crate::{Con, Global, Primitive, Var};
+use crate::{Con, Distinct, Global, Primitive, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expr {
@@ -287,22 +287,60 @@ impl Expr {
             .chain(arms.iter_mut().map(|arm| &mut arm.body))
     }
 
-    /// Like [`Expr::children`], and several times as quick.
-    #[inline]
-    fn for_each_child<'a>(&'a self, mut visitor: impl FnMut(&'a Expr)) {
+    /// Like a search of [`Expr::children`], and several times as quick.
+    #[inline(always)]
+    fn find_in_children<'a, T>(&'a self, mut find: impl FnMut(&'a Expr) -> Option<T>) -> Option<T> {
         match &self.kind {
+            Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => None,
+            Kind::Con(_, all) | Kind::Call(_, all) | Kind::Primitive(_, all) => {
+                all.iter().find_map(find)
+            }
+            Kind::Case(head, arms) => {
+                find(head).or_else(|| arms.iter().find_map(|arm| find(&arm.body)))
+            }
+            Kind::Let(_, a, b)
+            | Kind::LetRec(_, a, b)
+            | Kind::Split(_, a, b)
+            | Kind::Apply(a, b) => find(a).or_else(|| find(b)),
+            Kind::Lambda(_, body) => find(body),
+        }
+    }
+
+    /// Like [`Expr::children`], and several times as quick.
+    #[inline(always)]
+    pub fn for_each_child<'a>(&'a self, mut visitor: impl FnMut(&'a Expr)) {
+        self.find_in_children(|child| {
+            visitor(child);
+            None::<()>
+        });
+    }
+
+    #[inline(always)]
+    pub fn for_each_child_mut(&mut self, mut visitor: impl FnMut(&mut Expr)) {
+        match &mut self.kind {
             Kind::Var(_) | Kind::Num(_) | Kind::Char(_) => {}
             Kind::Con(_, all) | Kind::Call(_, all) | Kind::Primitive(_, all) => {
-                all.iter().for_each(visitor)
+                all.iter_mut().for_each(visitor)
             }
-            _ => self.children().for_each(&mut visitor),
+            Kind::Case(head, arms) => {
+                visitor(head);
+                arms.iter_mut().for_each(|arm| visitor(&mut arm.body));
+            }
+            Kind::Let(_, a, b)
+            | Kind::LetRec(_, a, b)
+            | Kind::Split(_, a, b)
+            | Kind::Apply(a, b) => {
+                visitor(a);
+                visitor(b);
+            }
+            Kind::Lambda(_, body) => visitor(body),
         }
     }
 
     /// Rebuilds this node with `change` applied to each direct subexpression.
+    #[inline]
     pub fn map_children(mut self, mut change: impl FnMut(Expr) -> Expr) -> Expr {
-        self.children_mut()
-            .for_each(|child| *child = change(std::mem::take(child)));
+        self.for_each_child_mut(|child| *child = change(std::mem::take(child)));
         self
     }
 
@@ -315,8 +353,7 @@ impl Expr {
     /// Visits outermost first. The children of a changed node are visited as changed.
     pub fn visit_mut(&mut self, visitor: &mut impl FnMut(&mut Expr)) {
         visitor(self);
-        self.children_mut()
-            .for_each(|child| child.visit_mut(visitor));
+        self.for_each_child_mut(|child| child.visit_mut(visitor));
     }
 
     /// The first subexpression that satisfies `wanted`, outermost first.
@@ -324,7 +361,7 @@ impl Expr {
         if wanted(self) {
             return Some(self);
         }
-        self.children().find_map(|child| child.find(wanted))
+        self.find_in_children(|child| child.find(wanted))
     }
 
     pub fn any(&self, mut wanted: impl FnMut(&Expr) -> bool) -> bool {
@@ -340,12 +377,12 @@ impl Expr {
 
     /// The top-level functions that this calls, each once, in order of first appearance.
     pub fn callees(&self) -> Vec<Global> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut callees = Vec::new();
-        self.visit(&mut |expr| match expr.kind {
-            Kind::Call(callee, _) if seen.insert(callee) => callees.push(callee),
-            _ => {}
+        let mut callees = Distinct::default();
+        self.visit(&mut |expr| {
+            if let Kind::Call(callee, _) = expr.kind {
+                callees.insert(callee);
+            }
         });
-        callees
+        callees.into_vec()
     }
 }

@@ -11,6 +11,7 @@
 
 pub mod calls;
 mod data;
+mod distinct;
 mod equations;
 mod expr;
 mod function;
@@ -23,10 +24,11 @@ pub mod unify;
 mod variables;
 
 pub use data::{Con, Constructor, DataType, Shape};
+pub use distinct::Distinct;
 pub use equations::equations_of;
 pub use expr::{Arm, Expr, Kind, Number, Origin, Test};
 pub use function::{Equation, Function, Law, Program};
-pub use name::{Global, Role, Supply, Symbol, Var, no_name};
+pub use name::{Global, Role, Supply, Symbol, Var, no_name, symbol};
 pub use pattern::Pattern;
 pub use primitive::Primitive;
 pub use types::{Type, TypeDefinition};

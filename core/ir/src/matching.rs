@@ -10,7 +10,7 @@ mod rows;
 use self::rows::{Classes, Row, Stack, WILDCARD};
 use crate::{
     Arm, Equation, Expr, Function, Global, Kind, Origin, Pattern, Shape, Substitution, Supply,
-    Test, Type, Var,
+    Test, Type, Var, no_name,
 };
 
 /// The most nodes that a tree may add to its equations by copying them.
@@ -203,7 +203,7 @@ impl<'a> Compiler<'a> {
                 Pattern::Var(var) => Some(var.name),
                 _ => None,
             });
-            let var = self.supply.named(name.unwrap_or_default());
+            let var = self.supply.named(name.unwrap_or_else(no_name));
             flat.push((var, column));
             return var.into();
         };
@@ -336,8 +336,7 @@ impl<'a> Compiler<'a> {
             Pattern::Num(number) => Test::Num(*number),
             Pattern::Char(c) => Test::Char(*c),
             Pattern::Plus(var, k) => Test::Plus(
-                self.supply
-                    .named(var.map(|var| var.name).unwrap_or_default()),
+                self.supply.named(var.map_or_else(no_name, |var| var.name)),
                 *k,
             ),
             _ => Test::Otherwise,

@@ -1,8 +1,11 @@
 //! Names: interned text, top-level names and variables.
 
+use std::cell::Cell;
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::LazyLock;
+
+use rustc_hash::FxBuildHasher;
 
 /// Interned text. Its order and its hash depend on the text alone, so they are deterministic.
 pub type Symbol = ustr::Ustr;
@@ -11,6 +14,21 @@ pub type Symbol = ustr::Ustr;
 pub fn no_name() -> Symbol {
     static EMPTY: LazyLock<Symbol> = LazyLock::new(Symbol::default);
     *EMPTY
+}
+
+/// Like `Symbol::from`, but a name that this thread has lately met takes no lock.
+pub fn symbol(text: &str) -> Symbol {
+    const SLOTS: usize = 512;
+    thread_local! {
+        static RECENT: [Cell<Option<Symbol>>; SLOTS] = const { [const { Cell::new(None) }; SLOTS] };
+    }
+    RECENT.with(|recent| {
+        let slot = recent.get(FxBuildHasher.hash_one(text) as usize % SLOTS);
+        let known = slot.and_then(Cell::get).filter(|known| *known == text);
+        let symbol = known.unwrap_or_else(|| text.into());
+        slot.inspect(|slot| slot.set(Some(symbol)));
+        symbol
+    })
 }
 
 /// A top-level function or type.
@@ -58,14 +76,14 @@ impl Global {
     pub fn unwritten(role: Role, name: &str) -> Global {
         Global {
             module: no_name(),
-            name: name.into(),
+            name: symbol(name),
             role,
         }
     }
 
     pub fn standard(name: &str) -> Global {
         static MODULE: LazyLock<Symbol> = LazyLock::new(|| Global::STANDARD.into());
-        Global::declared(*MODULE, name.into())
+        Global::declared(*MODULE, symbol(name))
     }
 
     /// The top-level function that holds this one: itself, unless it is local.

@@ -1,8 +1,8 @@
 //! Binding: free variables, substitution and renaming.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::{Expr, Kind, Origin, Supply, Var, no_name};
+use crate::{Distinct, Expr, Kind, Origin, Supply, Var, no_name};
 
 pub type Substitution = FxHashMap<Var, Expr>;
 
@@ -38,7 +38,7 @@ impl Expr {
     /// The free variables, each once, in order of first appearance.
     pub fn free_variables(&self) -> Vec<Var> {
         // Nothing is shadowed, so a variable that is bound anywhere is free nowhere.
-        let mut seen = FxHashSet::default();
+        let mut seen = Distinct::default();
         let mut free = Vec::new();
         self.visit(&mut |expr| match expr.kind {
             Kind::Var(var) if seen.insert(var) => free.push(var),
@@ -66,9 +66,7 @@ impl Expr {
                     *self = replacement.clone().at(origin);
                 }
             }
-            _ => self
-                .children_mut()
-                .for_each(|child| child.substitute(substitution)),
+            _ => self.for_each_child_mut(|child| child.substitute(substitution)),
         }
     }
 
@@ -138,8 +136,7 @@ impl Expr {
             }
             _ => {
                 self.for_each_binder_mut(|var| rename(var, renamed));
-                self.children_mut()
-                    .for_each(|child| child.refresh(substitution, renamed, supply));
+                self.for_each_child_mut(|child| child.refresh(substitution, renamed, supply));
             }
         }
     }

@@ -175,6 +175,7 @@ pub fn map_on_cores<T: Sync, R: Send>(
         return all.iter().map(|one| work(db, one)).collect();
     }
     all.par_iter()
+        .with_max_len(all.len().div_ceil(64))
         .map_with(db.clone(), |db, one| work(db, one))
         .collect()
 }

@@ -21,7 +21,7 @@ pub(crate) use calls::saturate;
 use messages::Reason;
 pub use operators::Respelling;
 
-use crate::coverage::{Gap, gaps};
+use crate::coverage::{Gap, gaps, may_have_gaps};
 use crate::problem::arguments;
 use crate::terms::{Name, Term};
 use crate::units::{Environment, Meanings, Source};
@@ -189,12 +189,14 @@ impl<'a> Checker<'a> {
                 .filter(|_| is_consistent && is_whole);
         }
         if let Some(ty) = source.value.ty.clone().filter(|_| self.is_sound) {
-            self.find_gaps(&equations, &heads, false);
             self.lower(
                 ty,
                 equations,
                 heads.first().map(|(_, span)| *span).unwrap_or_default(),
             );
+            if let Some(function) = self.checked.function.clone().filter(|it| may_have_gaps(it)) {
+                self.find_gaps(&function.equations, &heads, false);
+            }
         }
     }
 
@@ -341,12 +343,12 @@ impl<'a> Checker<'a> {
     }
 
     fn finish(mut self) -> Checked {
-        let mut names = self.names();
-        for (local, ty) in self.retired.take().unwrap_or_default() {
-            self.checked.locals.push(Local {
-                ty: self.unifier.read(ty, &mut names),
-                ..local
-            });
+        if let Some(retired) = self.retired.take() {
+            let mut names = self.names();
+            for (local, ty) in retired {
+                let ty = self.unifier.read(ty, &mut names);
+                self.checked.locals.push(Local { ty, ..local });
+            }
         }
         self.checked.places.shrink_to_fit();
         self.checked.mentions.shrink_to_fit();

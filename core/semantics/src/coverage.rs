@@ -32,6 +32,35 @@ pub enum GapKind {
     Unreachable(Vec<Pattern>),
 }
 
+/// False if the function's own tree lists all constructors at each case, and has each right side once.
+/// Only the right sides have origins.
+pub fn may_have_gaps(function: &Function) -> bool {
+    fn is_whole(tree: &Expr, leaves: &mut Vec<Origin>) -> bool {
+        match &tree.kind {
+            _ if tree.origin.0.is_some() => {
+                leaves.push(tree.origin);
+                true
+            }
+            Kind::Split(_, _, body) | Kind::Let(_, _, body) => is_whole(body, leaves),
+            Kind::Case(_, arms) if !arms.is_empty() => arms.iter().all(|arm| {
+                matches!(&arm.test, Test::Con(con, _) if con.data().constructors.len() == arms.len())
+                    && is_whole(&arm.body, leaves)
+            }),
+            _ => false,
+        }
+    }
+    let mut leaves = Vec::new();
+    let sides = function
+        .equations
+        .iter()
+        .map(|equation| equation.body.origin);
+    let mut sides: Vec<Origin> = sides.collect();
+    let is_whole = is_whole(&function.body, &mut leaves);
+    leaves.sort_unstable();
+    sides.sort_unstable();
+    !is_whole || leaves != sides
+}
+
 /// Each gap, with the rule to which it belongs. What is missing belongs to the first.
 pub fn gaps(rules: &[Equation], poll: &dyn Fn()) -> Vec<(usize, GapKind)> {
     if matches!(rules, [only] if only.patterns.iter().all(Pattern::is_irrefutable)) {

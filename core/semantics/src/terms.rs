@@ -1,7 +1,7 @@
 //! Runs of operands and operators, grouped by the fixities in scope. Expressions, patterns and
 //! types share this form.
 
-use treeless_ir::{Shape, Symbol};
+use treeless_ir::{Shape, Symbol, symbol};
 use treeless_syntax::{Element, Fixity, Piece, Span, SyntaxKind, group, unescape};
 
 pub(crate) struct Term {
@@ -59,7 +59,7 @@ pub enum Tightness {
 impl Name {
     pub fn of(token: Element) -> Name {
         Name {
-            text: token.text().into(),
+            text: symbol(token.text()),
             token: token.span.start,
         }
     }

@@ -6,7 +6,7 @@
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
-use treeless_ir::{Global, Symbol};
+use treeless_ir::{Distinct, Global, Symbol, symbol};
 use treeless_syntax::{Fixity, ItemTree, SyntaxKind};
 
 use crate::check::{Checked, Local, check};
@@ -70,16 +70,17 @@ pub fn cluster(db: &dyn Db, id: Global) -> &[Global] {
 }
 
 pub(crate) fn meanings(tree: &ItemTree, meaning: impl Fn(Symbol) -> Meaning) -> Meanings {
-    let mut meanings = Meanings::default();
+    let (mut meanings, mut seen) = (Meanings::default(), Distinct::default());
     for token in tree.tokens() {
         let name = match token.kind {
-            SyntaxKind::Name => token.text().into(),
+            SyntaxKind::Name => symbol(token.text()),
             SyntaxKind::IfKeyword => *IF_THEN_ELSE,
             _ => continue,
         };
-        meanings.entry(name).or_insert_with(|| meaning(name));
+        let found = seen.insert(name).then(|| meaning(name));
+        let found = found.filter(|found| found.value.is_some() || found.fixity.is_some());
+        meanings.extend(found.map(|found| (name, found)));
     }
-    meanings.retain(|_, meaning| meaning.value.is_some() || meaning.fixity.is_some());
     meanings
 }
 

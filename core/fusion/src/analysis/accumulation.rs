@@ -181,9 +181,7 @@ impl Ways<'_> {
             }
             _ => CALL,
         };
-        argument
-            .children()
-            .for_each(|child| self.connect(child, target, added));
+        argument.for_each_child(|child| self.connect(child, target, added));
     }
 }
 

@@ -184,9 +184,7 @@ impl<'e> Scanner<'_, 'e> {
                     },
                 );
             }
-            _ => expr
-                .children()
-                .for_each(|child| self.walk(child, Demand::default())),
+            _ => expr.for_each_child(|child| self.walk(child, Demand::default())),
         }
     }
 
@@ -240,9 +238,7 @@ impl<'e> Scanner<'_, 'e> {
         let Some((callee, arguments)) = self.workspace.callee(call) else {
             self.found.annotation.gives_function |=
                 demand.flow != Flow::No && self.workspace.is_partial(call);
-            return call
-                .children()
-                .for_each(|argument| self.walk(argument, Demand::default()));
+            return call.for_each_child(|argument| self.walk(argument, Demand::default()));
         };
         let is_recursive = callee.shares_group_with(&self.found.annotation);
         if is_recursive {

@@ -49,7 +49,10 @@ impl Workspace<'_> {
                 break;
             }
         }
-        self.lift_local_functions(expr, lifter)
+        match expr.any(|part| matches!(part.kind, Kind::LetRec(..))) {
+            true => self.lift_local_functions(expr, lifter),
+            false => expr,
+        }
     }
 
     /// The first-order form of a pipeline, in which a comparison is a consumer like any other.
@@ -170,8 +173,7 @@ impl Workspace<'_> {
 
     /// Turns calls with a raised arity back into applications, as the source has them.
     pub fn lower_arity(&self, expr: &mut Expr) {
-        expr.children_mut()
-            .for_each(|child| self.lower_arity(child));
+        expr.for_each_child_mut(|child| self.lower_arity(child));
         let Some((annotation, _)) = self.callee(expr) else {
             return;
         };

@@ -51,7 +51,7 @@ pub fn group(workspace: &mut Workspace, group: &Group) {
                 .for_each(|(_, annotation)| Arc::make_mut(annotation).improvements.extend(&used));
         }
     }
-    for ((id, definition), annotation) in best {
+    for ((id, definition), annotation) in best.into_iter().filter(|_| !used.is_empty()) {
         workspace.set_definition(id, Arc::unwrap_or_clone(definition));
         workspace.set_annotation(id, Some(annotation));
     }

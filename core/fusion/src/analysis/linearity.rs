@@ -51,7 +51,7 @@ impl<'e> Uses<'e> {
                 .extend(scrutinee.as_var().map(|var| (var, arms.as_slice()))),
             _ => {}
         }
-        expr.children().for_each(|child| self.note(child, weight));
+        expr.for_each_child(|child| self.note(child, weight));
     }
 
     fn is_linear(&self, var: Var, scope: &Expr) -> bool {

@@ -20,7 +20,7 @@ pub fn as_source(workspace: &Workspace, expr: &mut Expr) {
 
 /// Writes `1 + 0` as `1`. The sum of two whole literals is the very double that a run would compute.
 fn add_literals(expr: &mut Expr) {
-    expr.children_mut().for_each(add_literals);
+    expr.for_each_child_mut(add_literals);
     if let Kind::Primitive(Primitive::Add, operands) = &expr.kind
         && let [Kind::Num(left), Kind::Num(right)] = operands
             .iter()
@@ -100,7 +100,7 @@ pub fn named(workspace: &Workspace, var: Var) -> Var {
 
 /// Writes `if a then true else b` as `a or b`, and the like.
 fn use_connectives(expr: &mut Expr) {
-    expr.children_mut().for_each(use_connectives);
+    expr.for_each_child_mut(use_connectives);
     let Some((condition, then, otherwise)) = expr.as_conditional() else {
         return;
     };

@@ -132,8 +132,6 @@ pub fn copies_built(body: &Expr) -> usize {
 fn replace(expr: &mut Expr, var: Var, value: &mut impl FnMut() -> Expr) {
     match expr.as_var() {
         Some(found) if found == var => *expr = value(),
-        _ => expr
-            .children_mut()
-            .for_each(|child| replace(child, var, value)),
+        _ => expr.for_each_child_mut(|child| replace(child, var, value)),
     }
 }

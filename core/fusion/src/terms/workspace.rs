@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use treeless_ir::{Expr, Global, Kind, Origin, Role, Shape, Supply, Symbol, Type, Var};
+use treeless_ir::{Distinct, Expr, Global, Kind, Origin, Role, Shape, Supply, Symbol, Type, Var};
 
 use super::annotation::{Annotation, Definition, Facts};
 use super::budget::Budget;
@@ -189,9 +189,7 @@ impl<'a> Workspace<'a> {
                 let callees = result_of(term).callees().into_iter();
                 stages.extend(callees.filter(|id| !id.is_made()).map(Word::Applied));
             }
-            _ => term
-                .children()
-                .for_each(|child| self.collect_stages(child, stages)),
+            _ => term.for_each_child(|child| self.collect_stages(child, stages)),
         }
     }
 
@@ -233,17 +231,24 @@ impl<'a> Workspace<'a> {
 
     /// The made functions that `root` can reach, oldest first.
     pub fn reachable(&self, root: &Expr) -> Vec<Global> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = root.callees();
+        let mut seen = Distinct::default();
+        let mut pending = Vec::new();
+        let mut search = |body: &Expr, pending: &mut Vec<Global>| {
+            body.visit(&mut |expr| match expr.kind {
+                Kind::Call(id, _) if id.is_made() && seen.insert(id) => pending.push(id),
+                _ => {}
+            })
+        };
+        search(root, &mut pending);
         while let Some(id) = pending.pop() {
-            if id.is_made() && seen.insert(id) {
-                pending.extend(self.callees(id));
-            }
+            self.definitions
+                .get(&id)
+                .inspect(|found| search(&found.body, &mut pending));
         }
         self.made
             .iter()
             .copied()
-            .filter(|id| seen.contains(id))
+            .filter(|id| seen.contains(*id))
             .collect()
     }
 

@@ -2,7 +2,7 @@
 //! a callee changes, and mostly saves about what it did.
 
 use rustc_hash::FxHashMap;
-use treeless_fusion::{Idiom, Method};
+use treeless_fusion::{Attempt, Idiom, Method, Site};
 use treeless_ir::{Expr, Global, Origin};
 
 use super::measure::Entry;
@@ -17,6 +17,8 @@ pub(super) struct Estimates {
     of_same: FxHashMap<(Global, Vec<Expr>), f64>,
     /// The most that any of the like has saved.
     of_like: FxHashMap<Likeness, f64>,
+    /// The attempts that were over the budget on size, which is the dearest way to fail.
+    too_large: FxHashMap<(Global, Expr), Vec<Attempt>>,
 }
 
 impl Estimates {
@@ -25,6 +27,21 @@ impl Estimates {
             .insert((entry.function.id, entry.rewrite.fingerprint()), saved);
         let most = self.of_like.entry(likeness(entry)).or_default();
         *most = saved.max(*most);
+    }
+
+    pub fn note_too_large(&mut self, host: Global, site: &Site, attempts: Vec<Attempt>) {
+        if !attempts.is_empty() {
+            self.too_large
+                .entry(key(host, site))
+                .or_default()
+                .extend(attempts);
+        }
+    }
+
+    pub fn too_large(&self, host: Global, site: &Site) -> &[Attempt] {
+        let is_any = !self.too_large.is_empty();
+        let known = is_any.then(|| self.too_large.get(&key(host, site)));
+        known.flatten().map_or(&[], Vec::as_slice)
     }
 
     /// No more than the entry's own bound.
@@ -37,6 +54,10 @@ impl Estimates {
             .get(&(entry.function.id, entry.rewrite.fingerprint()));
         same.copied().unwrap_or(LEEWAY * like).min(entry.saved)
     }
+}
+
+fn key(host: Global, site: &Site) -> (Global, Expr) {
+    (host, site.term.canonical(&site.term.free_variables()))
 }
 
 fn likeness(

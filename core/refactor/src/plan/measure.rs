@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_eval::Limits;
-use treeless_fusion::{Attempt, Link, Method, Rewrite, Site, Verdict};
+use treeless_fusion::{Attempt, Declined, Link, Method, Rewrite, Site, Verdict};
 use treeless_ir::{Function, Global, Program};
 
 use super::price::{Price, most_saved, weight, weight_alone};
@@ -69,6 +69,14 @@ pub(super) struct Measure {
     pub total: f64,
 }
 
+/// What the methods make of one site.
+#[derive(Clone)]
+pub(super) struct Made {
+    pub entries: Vec<Entry>,
+    pub bugs: Vec<(Global, Method, Refusal)>,
+    pub too_large: Vec<Attempt>,
+}
+
 impl State {
     pub fn total(&self) -> f64 {
         weight(self.run.cost)
@@ -98,13 +106,14 @@ impl State {
         }
     }
 
-    /// The different rewrites for `site`, and the wrong ones.
+    /// The different rewrites for `site`, by all but the `hopeless` attempts.
     pub fn entries(
         &self,
         bench: Bench,
         function: &Arc<Function>,
         site: &Arc<Site>,
-    ) -> (Vec<Entry>, Vec<(Global, Method, Refusal)>) {
+        hopeless: &[Attempt],
+    ) -> Made {
         let matters = |link: &Link| match self.goal {
             Goal::Workload(_) => {
                 self.run.heap_of_link(function.id, link) as f64 > LEAST_SHARE * self.total()
@@ -132,8 +141,11 @@ impl State {
         }
         let (mut entries, mut bugs, mut seen) =
             (Vec::<Entry>::new(), Vec::new(), FxHashSet::default());
-        let offers = bench.offers(function, site, false);
-        for attempt in &attempts {
+        let (offers, mut too_large) = (bench.offers(function, site, false), Vec::new());
+        for attempt in attempts
+            .iter()
+            .filter(|attempt| !hopeless.contains(attempt))
+        {
             // The methods that take one pair at a time have nothing to add to a link that is ⊕ and gone.
             let is_done = |(index, link): (usize, &Link)| {
                 link.verdict == Verdict::Safe
@@ -168,6 +180,7 @@ impl State {
                         measure: None,
                     });
                 }
+                Err(Refusal::Declined(Declined::TooLarge)) => too_large.push(attempt.clone()),
                 Err(refusal) if refusal.is_bug() => {
                     bugs.push((function.id, attempt.method, refusal))
                 }
@@ -194,7 +207,11 @@ impl State {
                 entry.rewrite.functions.len().min(3),
             ))
         });
-        (entries, bugs)
+        Made {
+            entries,
+            bugs,
+            too_large,
+        }
     }
 
     pub fn measured(&self, bench: Bench, entry: &Entry) -> Result<Entry, Refusal> {

@@ -13,7 +13,7 @@ use treeless_ir::{Expr, Function, Global, Program};
 
 use super::crew::Crew;
 use super::estimates::Estimates;
-use super::measure::{Entry, Goal, Measure, State};
+use super::measure::{Entry, Goal, Made, Measure, State};
 use super::price::{Price, least_growth, most_growth};
 use super::sweep::{MOST_WEIGHED, sweep};
 use super::{Choice, Record, Settings, Step};
@@ -401,10 +401,23 @@ impl<'a> Search<'a> {
                 }
             }
         }
+        // The longest work is started first.
+        due.sort_by_cached_key(|(_, _, site)| std::cmp::Reverse(site.term.size()));
         let made = self.crew.map(state, &due, |bench, (_, function, site)| {
-            state.entries(bench, function, site)
+            state.entries(
+                bench,
+                function,
+                site,
+                self.estimates.too_large(function.id, site),
+            )
         });
-        for ((index, function, _), (mut entries, bugs)) in std::iter::zip(due, made) {
+        for ((index, function, site), made) in std::iter::zip(due, made) {
+            let Made {
+                mut entries,
+                bugs,
+                too_large,
+            } = made;
+            self.estimates.note_too_large(function.id, &site, too_large);
             entries
                 .iter_mut()
                 .for_each(|entry| entry.saved = self.estimates.of(entry));

@@ -273,8 +273,6 @@ fn note_uses(expr: &Expr, made: &Made, used: &mut FxHashSet<Var>) {
                 }
             }
         }
-        _ => expr
-            .children()
-            .for_each(|child| note_uses(child, made, used)),
+        _ => expr.for_each_child(|child| note_uses(child, made, used)),
     }
 }
