@@ -1,5 +1,7 @@
 //! Byte offsets to lines and columns, and back. A line ends at LF, CRLF or CR.
 
+use std::sync::Arc;
+
 use lsp_types::{Position, Range, TextEdit};
 use treeless_ide::Edit;
 use treeless_syntax::{TextRange, TextSize};
@@ -15,11 +17,17 @@ pub enum Unit {
 
 pub struct Lines<'a> {
     text: &'a str,
+    index: Index,
+}
+
+/// All that is known of a text's lines. A clone is cheap.
+#[derive(Clone)]
+pub struct Index {
     unit: Unit,
-    starts: Vec<u32>,
+    starts: Arc<[u32]>,
     /// For each character of more bytes than units: where it ends, and the surplus of bytes up to
     /// there. With these a position is found in logarithmic time, however long its line.
-    wide: Vec<(u32, u32)>,
+    wide: Arc<[(u32, u32)]>,
 }
 
 impl Unit {
@@ -45,8 +53,8 @@ impl Unit {
     }
 }
 
-impl<'a> Lines<'a> {
-    pub fn new(text: &'a str, unit: Unit) -> Lines<'a> {
+impl Index {
+    pub fn new(text: &str, unit: Unit) -> Index {
         let bytes = text.as_bytes();
         let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
         let ends = ends.filter(|&at| bytes.get(at..at + 2) != Some(b"\r\n"));
@@ -59,16 +67,29 @@ impl<'a> Lines<'a> {
                 wide.push(((at + c.len_utf8()) as u32, surplus));
             }
         }
-        Lines {
-            text,
+        Index {
             unit,
             starts: starts.collect(),
-            wide,
+            wide: wide.into(),
         }
     }
 
+    /// `text` must be the one that it was made from.
+    pub fn over(self, text: &str) -> Lines<'_> {
+        Lines { text, index: self }
+    }
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str, unit: Unit) -> Lines<'a> {
+        Index::new(text, unit).over(text)
+    }
+
     pub fn line_of(&self, offset: TextSize) -> u32 {
-        self.starts.partition_point(|&start| start <= offset.into()) as u32 - 1
+        self.index
+            .starts
+            .partition_point(|&start| start <= offset.into()) as u32
+            - 1
     }
 
     /// The text of a line, without its end.
@@ -79,7 +100,7 @@ impl<'a> Lines<'a> {
 
     /// For a line past the last, the end of the text.
     pub fn start_of(&self, line: u32) -> TextSize {
-        let start = self.starts.get(line as usize);
+        let start = self.index.starts.get(line as usize);
         start.map_or(TextSize::of(self.text), |&start| start.into())
     }
 
@@ -101,7 +122,7 @@ impl<'a> Lines<'a> {
     /// A position past the end of its line, or of the text, means that end.
     pub fn offset(&self, position: Position) -> TextSize {
         let chars = self.line(position.line).chars();
-        let before = self.unit.before(position.character, chars);
+        let before = self.index.unit.before(position.character, chars);
         self.start_of(position.line) + before.map(TextSize::of).sum::<TextSize>()
     }
 
@@ -112,8 +133,10 @@ impl<'a> Lines<'a> {
 
     fn units_before(&self, offset: TextSize) -> u32 {
         let offset = u32::from(offset);
-        let count = self.wide.partition_point(|&(end, _)| end <= offset);
-        let last = count.checked_sub(1).and_then(|last| self.wide.get(last));
+        let count = self.index.wide.partition_point(|&(end, _)| end <= offset);
+        let last = count
+            .checked_sub(1)
+            .and_then(|last| self.index.wide.get(last));
         offset - last.map_or(0, |&(_, surplus)| surplus)
     }
 }

@@ -2,9 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use lsp_types::{TextDocumentIdentifier, TextDocumentPositionParams, Url};
+use rustc_hash::FxHashMap;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use treeless_ide::Symbol;
 use treeless_semantics::{Database, Db, Stop, library};
@@ -12,13 +13,14 @@ use treeless_syntax::TextSize;
 
 use super::state::Context;
 use super::uris::{self, Speller};
-use crate::lines::Lines;
+use crate::lines::{Index, Lines};
 
 pub struct Snapshot {
     pub db: Database,
     pub context: Context,
     pub stop: Arc<Stop>,
     speller: OnceLock<Speller>,
+    indices: Mutex<FxHashMap<Symbol, Index>>,
 }
 
 /// Raises the stop when the request's future is dropped, which is how tower-lsp cancels.
@@ -39,6 +41,7 @@ impl Snapshot {
             context,
             stop: Arc::new(stop),
             speller: OnceLock::new(),
+            indices: Mutex::default(),
         }
     }
 
@@ -75,7 +78,10 @@ impl Snapshot {
     }
 
     pub fn lines(&self, file: Symbol) -> Lines<'_> {
-        Lines::new(self.db.parse(file).text(), self.context.capabilities.unit)
+        let (text, unit) = (self.db.parse(file).text(), self.context.capabilities.unit);
+        let mut known = self.indices.lock().unwrap_or_else(PoisonError::into_inner);
+        let index = known.entry(file).or_insert_with(|| Index::new(text, unit));
+        index.clone().over(text)
     }
 
     pub fn key(&self, uri: &Url) -> Symbol {

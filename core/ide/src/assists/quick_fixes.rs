@@ -45,19 +45,17 @@ pub fn quick_fixes(db: &dyn Db, file: Symbol, range: TextRange) -> Vec<Action> {
 /// there is a fault, since that may be the echo of one of theirs.
 pub(super) fn touching(file: File, range: TextRange) -> Vec<Mistake> {
     let touches = |other: TextRange| other.intersect(range).is_some();
-    let is_near = |unit: &&Unit| {
-        touches(
-            file.item_range(unit.extent().0)
-                .cover(file.unit_range(unit)),
-        )
-    };
-    let (near, others): (Vec<&Unit>, Vec<&Unit>) = file.outline.units.iter().partition(is_near);
+    let items = file.parse.items();
+    let first = items.partition_point(|item| item.range().end() < range.start()) as u32;
+    let end = items.partition_point(|item| item.range().start() <= range.end()) as u32;
+    let is_near = |unit: &&Unit| unit.extent().0 < end && first <= unit.extent().1;
+    let units = file.outline.units.iter();
     let mut fixable = unused::with_fixes(file, range);
     let mut found: Vec<Diagnostic> = fixable
         .iter()
         .map(|unused| unused.diagnostic.clone())
         .collect();
-    for unit in near {
+    for unit in units.clone().filter(is_near) {
         found.extend(of_unit(file, unit, file.checked(unit)));
     }
     let has_fault = !fixable.is_empty()
@@ -67,7 +65,7 @@ pub(super) fn touching(file: File, range: TextRange) -> Vec<Mistake> {
             .iter()
             .any(|one| one.severity == Severity::Error || one.code == "missing-case");
     if has_fault {
-        found.extend(errors_of_units(file, others.into_iter()));
+        found.extend(errors_of_units(file, units.filter(|unit| !is_near(unit))));
     }
     found.extend(ambiguous_types(file));
     let mut shown = as_shown(file, found);
