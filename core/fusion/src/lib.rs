@@ -12,6 +12,7 @@ mod analysis;
 mod engines;
 mod methods;
 mod polish;
+mod probe;
 mod request;
 mod terms;
 
@@ -22,7 +23,8 @@ pub use analysis::{
 pub use engines::{Declined, Scope};
 pub use methods::{Attempt, Method};
 pub use polish::{Change, MOST_PARAMETERS, NewFunction, Request, Rewrite, Surroundings};
-pub use request::{Fusion, Outcome, first_that_applies};
+pub use probe::first_that_applies;
+pub use request::{Fusion, Outcome};
 pub use terms::annotation::{Annotation, Definition, Facts, Hazard, Improvement, Parameter};
 pub use terms::derivation::{Derivation, Step};
 pub use terms::graph::{Group, groups};

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use treeless_ir::{Expr, Function, Law};
 
 use crate::analysis::Site;
+use crate::engines::Declined;
 use crate::engines::laws::{self, Laws, Prepared};
 use crate::engines::tidy::tidy;
-use crate::engines::{Declined, Scope};
 use crate::methods::{Attempt, Method, Place, as_wrappers, copies_lambdas};
 use crate::polish::{Request, Rewrite, finish, finish_wrappers};
 use crate::terms::annotation::Facts;
@@ -49,48 +49,11 @@ impl<'a> Fusion<'a> {
     }
 }
 
-/// The first method that can remove something from a site. It is quicker than a [`Fusion`].
-pub fn first_that_applies(
-    facts: &dyn Facts,
-    function: &Function,
-    site: &Site,
-    laws: &[Law],
-) -> Option<Method> {
-    let mut workspace = Workspace::new(facts);
-    workspace.is_probe = true;
-    let mut start = Start::new(workspace, function, site, laws);
-    let own = Scope::Only(
-        site.links
-            .iter()
-            .map(|link| link.producer.term.origin)
-            .collect(),
-    );
-    let others = Method::FOLLOWERS
-        .into_iter()
-        .chain([Method::Promote])
-        .map(|method| (method, &Scope::Everything));
-    let mut ways = [(Method::Deforest, &own)].into_iter().chain(others);
-    let found = ways.find(|(method, scope)| {
-        start.workspace.budget = Budget::for_site(&start.term);
-        let place = Place {
-            function,
-            site,
-            idiom: site.idiom,
-            scope,
-            laws: Laws(&start.laws),
-        };
-        method
-            .apply(&mut start.workspace, &start.term, &place)
-            .is_ok()
-    });
-    found.map(|(method, _)| method)
-}
-
 /// A site in first-order form.
-struct Start<'a> {
-    workspace: Workspace<'a>,
-    term: Expr,
-    laws: Vec<Prepared>,
+pub(crate) struct Start<'a> {
+    pub workspace: Workspace<'a>,
+    pub term: Expr,
+    pub laws: Vec<Prepared>,
 }
 
 impl<'a> Start<'a> {
@@ -105,7 +68,7 @@ impl<'a> Start<'a> {
         Start::new(workspace, request.function, request.site, request.laws)
     }
 
-    fn new(
+    pub fn new(
         mut workspace: Workspace<'a>,
         function: &Function,
         site: &Site,

@@ -145,10 +145,14 @@ pub fn push_inwards(workspace: &mut Workspace, call: &Expr, rule: &'static str) 
             parameter.is_consumed && parameter.is_strict && !parameter.is_accumulating
         });
     let (action, pushed) = consumed.find_map(|(index, (_, argument))| match &argument.kind {
-        Kind::Con(con, _) if is_structure(con) && !is_bulky(argument) => Some((
-            "unfold",
-            workspace.unfold_at(id, arguments.to_vec(), call.origin)?,
-        )),
+        Kind::Con(con, _)
+            if is_structure(con) && !is_bulky(argument) && !hands_on(workspace, id, index) =>
+        {
+            Some((
+                "unfold",
+                workspace.unfold_at(id, arguments.to_vec(), call.origin)?,
+            ))
+        }
         _ if has_tails(argument) => {
             Some(("distribute", workspace.distribute(call.clone(), &[index])))
         }
@@ -158,6 +162,21 @@ pub fn push_inwards(workspace: &mut Workspace, call: &Expr, rule: &'static str) 
     workspace.budget.spend(&pushed);
     workspace.derivation.record(rule, action, call, &pushed);
     Some(pushed)
+}
+
+/// Whether `id` may pass its parameter `index` whole to its own group. To unfold it on a cell there gets no nearer.
+fn hands_on(workspace: &Workspace, id: Global, index: usize) -> bool {
+    let is_recursive = workspace
+        .annotation(id)
+        .is_some_and(|own| own.is_recursive());
+    let definition = workspace.definition(id).filter(|_| is_recursive);
+    definition.is_some_and(|found| {
+        let own = found.parameters.get(index).copied();
+        found.body.any(|call| {
+            call.children().any(|argument| argument.as_var() == own)
+                && calls_group_of(workspace, call, id)
+        })
+    })
 }
 
 /// Whether `id` calls no other member of its group, and hands on all but its parameter `index`

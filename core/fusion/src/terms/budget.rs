@@ -3,10 +3,10 @@
 //! Each method ends by its own argument, but that may take exponential time and text. The work is
 //! shared by all the trials of one attempt, so that backtracking cannot multiply it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use treeless_ir::{Expr, Global};
+use treeless_ir::{Distinct, Expr, Global};
 
 use super::workspace::Workspace;
 
@@ -24,6 +24,8 @@ pub const NODES_OF_A_FUNCTION: usize = 25;
 #[derive(Clone, Default)]
 pub struct Budget {
     left: Rc<Cell<usize>>,
+    /// The functions that it has been raised for, in any trial.
+    read: Rc<RefCell<Distinct<Global>>>,
     /// What this trial has to leave for those after it.
     reserved: usize,
     site_size: usize,
@@ -34,6 +36,7 @@ impl Budget {
         let site_size = site.size();
         Budget {
             left: Rc::new(Cell::new(LEAST_WORK + WORK_PER_NODE * site_size)),
+            read: Rc::default(),
             reserved: 0,
             site_size,
         }
@@ -57,10 +60,12 @@ impl Budget {
         }
     }
 
-    /// The body of a function has been read for the first time.
-    pub(super) fn credit(&self, body: &Expr) {
-        self.left
-            .set(self.left.get() + WORK_PER_NODE / 2 * body.size());
+    /// Each function raises the budget once, or a trial that fails over and over would pay for itself.
+    pub(super) fn credit(&self, id: Global, body: &Expr) {
+        if self.read.borrow_mut().insert(id) {
+            self.left
+                .set(self.left.get() + WORK_PER_NODE / 2 * body.size());
+        }
     }
 }
 

@@ -266,7 +266,7 @@ impl<'a> Workspace<'a> {
         if !self.unfolded.contains(&id) {
             self.unfolded.push(id);
             if !id.is_made() {
-                self.budget.credit(&definition.body);
+                self.budget.credit(id, &definition.body);
             }
         }
         let given = arguments.len();

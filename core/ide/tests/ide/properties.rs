@@ -133,6 +133,7 @@ fn check(
             .count()
     };
     let fused = fuse(fixture, text);
+    let warnings_before = warnings(fixture);
     let fail = |fault: &str| {
         format!(
             "{fault}, with {method:?} and {take:?}\n{text}{questions}--- becomes ---\n{}",
@@ -147,11 +148,10 @@ fn check(
         return Err(fail("the text is multiplied"));
     }
     if take == Take::WorthItsLines {
-        let before = warnings(fixture);
         if fuse(fixture, &fused.text).text != fused.text {
             return Err(fail("fusing again changes more"));
         }
-        if warnings(fixture) > before {
+        if warnings(fixture) > warnings_before {
             return Err(fail("there is a new warning"));
         }
     }
