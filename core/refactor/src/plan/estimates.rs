@@ -46,13 +46,25 @@ impl Estimates {
 
     /// No more than the entry's own bound.
     pub fn of(&self, entry: &Entry) -> f64 {
-        let Some(like) = self.of_like.get(&likeness(entry)) else {
-            return entry.saved;
+        let same = || {
+            self.of_same
+                .get(&(entry.function.id, entry.rewrite.fingerprint()))
         };
-        let same = self
-            .of_same
-            .get(&(entry.function.id, entry.rewrite.fingerprint()));
-        same.copied().unwrap_or(LEEWAY * like).min(entry.saved)
+        let like = self.of_like.get(&likeness(entry)).map(|like| LEEWAY * like);
+        let known = (!self.of_same.is_empty()).then(same).flatten().copied();
+        known
+            .or(like)
+            .map_or(entry.saved, |known| known.min(entry.saved))
+    }
+
+    /// Forgets all but that a rewrite which has saved next to nothing will not save much.
+    pub fn doubt(&mut self) {
+        self.of_like.clear();
+        self.too_large.clear();
+        self.of_same.retain(|_, saved| *saved > 0.0);
+        self.of_same
+            .values_mut()
+            .for_each(|saved| *saved *= LEEWAY * LEEWAY);
     }
 }
 

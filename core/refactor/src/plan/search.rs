@@ -145,8 +145,8 @@ impl<'a> Search<'a> {
         let mut found = self.best(&reached, 0.0);
         // Before it gives up, it looks as a new plan would, so that one finds nothing either.
         if found.is_none() && self.oldest < self.state.version {
-            (self.hosts, self.estimates, self.oldest) =
-                (BTreeMap::new(), Estimates::default(), self.state.version);
+            (self.hosts, self.oldest) = (BTreeMap::new(), self.state.version);
+            self.estimates.doubt();
             found = self.best(&reached, 0.0);
         }
         found.or_else(|| self.opener())
