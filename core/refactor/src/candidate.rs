@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use treeless_fusion::{
-    Attempt, Declined, Derivation, Fusion, Request, Rewrite, Site, Surroundings, Word,
+    Attempt, Declined, Derivation, Facts, Fusion, Request, Rewrite, Site, Surroundings, Word,
 };
 use treeless_ir::{Function, Global, Law, Program};
 use treeless_semantics::UnitKind;
@@ -11,6 +11,7 @@ use crate::draft::{Draft, Layer, Part};
 use crate::file::File;
 use crate::fitness;
 pub use crate::fitness::Unfit;
+use crate::knowledge;
 use crate::print::Meaning;
 use crate::referee::Objection;
 use crate::size::size;
@@ -151,30 +152,7 @@ impl<'a> Bench<'a> {
             .touched()
             .filter(|id| after.differs(self.draft.layer, *id))
             .collect();
-        let verdicts = |draft: Draft, id| {
-            treeless_fusion::Facts::annotation(&draft, id).map(|found| found.hazards())
-        };
-        let is_riskier = |id: &&Global| {
-            self.draft.function(**id).is_some() && verdicts(new, **id) > verdicts(self.draft, **id)
-        };
-        let all = || {
-            self.file
-                .outline
-                .units
-                .iter()
-                .map(|unit| unit.id)
-                .chain(after.added.keys().copied())
-        };
-        let callers = |id: Global| {
-            all().filter(move |caller| *caller != id && new.callees(*caller).contains(&id))
-        };
-        touched.extend(
-            touched
-                .iter()
-                .filter(is_riskier)
-                .flat_map(|id| callers(*id))
-                .collect::<Vec<_>>(),
-        );
+        touched.extend(self.callers(new, &touched));
         // A link with a function of the old program at one end was there, if under another name.
         let is_inherited = |ends: [Option<Global>; 2]| {
             ends.into_iter()
@@ -202,6 +180,35 @@ impl<'a> Bench<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The other functions of `draft` with a link that may end in one of `changed`. Which method applies there may have changed too.
+    pub(crate) fn callers(self, draft: Draft, changed: &[Global]) -> Vec<Global> {
+        let is_an_end = |id: &&Global| {
+            draft.annotation(**id).is_some_and(|now| {
+                now.builds.is_some()
+                    || now.hazards() > 0
+                    || now.parameters.iter().any(|one| one.is_inspected)
+            })
+        };
+        let changed: FxHashSet<Global> = changed.iter().copied().collect();
+        let ends: FxHashSet<Global> = changed.iter().filter(is_an_end).copied().collect();
+        let declared = ends.iter().filter(|id| id.is_declared());
+        let mut all: Vec<Global> = declared
+            .flat_map(|id| knowledge::callers(self.file.db, *id))
+            .copied()
+            .collect();
+        all.extend(draft.layer.touched().filter(|_| !ends.is_empty()));
+        all.sort_unstable();
+        all.dedup();
+        all.retain(|id| {
+            !changed.contains(id)
+                && draft
+                    .callees(*id)
+                    .iter()
+                    .any(|callee| ends.contains(callee))
+        });
+        all
     }
 
     pub(crate) fn warnings(self, draft: Draft, id: Global) -> Vec<Warning> {

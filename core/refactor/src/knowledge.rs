@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, analyse, groups};
 use treeless_ir::{Function, Global, Program, Shape, Symbol, Type, TypeDefinition, no_name};
 use treeless_semantics::{Db, Key, View, checked, cluster, outline};
@@ -124,4 +125,21 @@ fn callees<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Global> {
         .as_ref()
         .map(|function| function.body.callees())
         .unwrap_or_default()
+}
+
+/// The units of its own module that call `id`.
+pub(crate) fn callers(db: &dyn Db, id: Global) -> &[Global] {
+    let all = callers_in(db, module_key(db, id.module));
+    all.get(&id).map_or(&[], Vec::as_slice)
+}
+
+#[salsa::tracked]
+fn callers_in<'db>(db: &'db dyn Db, module: Key<'db>) -> FxHashMap<Global, Vec<Global>> {
+    let mut all: FxHashMap<Global, Vec<Global>> = FxHashMap::default();
+    for unit in &outline(db, module.id(db).module).units {
+        for callee in callees(db, Key::new(db, unit.id)) {
+            all.entry(*callee).or_default().push(unit.id);
+        }
+    }
+    all
 }

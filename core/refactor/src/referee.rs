@@ -207,7 +207,10 @@ impl Referee {
         after: &dyn Program,
         rewrite: &Rewrite,
     ) -> Result<Option<Saving>, Objection> {
-        let function = after.function(self.id).ok_or(Objection::AnswersDiffer)?;
+        // An added function may have given way to its twin.
+        let Some(function) = after.function(self.id) else {
+            return Ok(None);
+        };
         let mut machine = self.machine(after, 1);
         let (fuel, rests_on_a_law) = (machine.limits.fuel, !rewrite.laws.is_empty());
         let (mut saving, mut runs) = (Saving::default(), 0);

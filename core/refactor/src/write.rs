@@ -34,6 +34,14 @@ pub fn write(bench: Bench) -> Result<Written, Objection> {
     for (id, changed) in &bench.draft.layer.changed {
         edits.extend(writer.function(*id, changed).map_err(hidden)?);
     }
+    let touched: Vec<Global> = bench.draft.layer.touched().collect();
+    for caller in bench.callers(bench.draft, &touched) {
+        bench
+            .file
+            .outline
+            .unit(caller.name)
+            .inspect(|unit| writer.allow_above(unit));
+    }
     writer.additions().map_err(hidden)?;
     writer
         .insertions

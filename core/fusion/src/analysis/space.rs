@@ -17,24 +17,7 @@ use crate::terms::workspace::Workspace;
 /// --- all_onto(Join(l, r), rest) <= all_onto(l, all_onto(r, rest));
 /// ```
 pub fn builds_a_chain(workspace: &Workspace, functions: &[Global]) -> bool {
-    let definitions: Vec<_> = functions
-        .iter()
-        .filter_map(|id| Some((*id, workspace.definition(*id)?)))
-        .collect();
-    let mut chain = Chain {
-        workspace,
-        returned: FxHashSet::default(),
-    };
-    let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
-        for (id, definition) in &definitions {
-            for (index, var) in definition.parameters.iter().enumerate() {
-                if chain.ends_in(&definition.body, &|tail| tail.as_var() == Some(*var)) {
-                    has_changed |= chain.returned.insert((*id, index));
-                }
-            }
-        }
-    }
+    let chain = Chain::of(workspace, functions);
     let is_member = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| functions.contains(&id));
     let is_nested = |call: &Expr| {
         is_member(call)
@@ -46,20 +29,67 @@ pub fn builds_a_chain(workspace: &Workspace, functions: &[Global]) -> bool {
         matches!(&expr.kind, Kind::Let(var, value, body) if chain.ends_in(value, &is_member)
             && body.any(|call| is_member(call) && chain.returned_by(call).any(|argument| argument.as_var() == Some(*var))))
     };
-    definitions.iter().any(|(_, definition)| {
-        definition
+    let mut definitions = functions.iter().filter_map(|id| workspace.definition(*id));
+    definitions.any(|found| {
+        found
             .body
             .any(|expr| is_nested(expr) || shares_nested(expr))
+    })
+}
+
+/// Whether one of `functions` wraps its accumulator in a thunk that may only hand it on. To force
+/// that takes stack for the whole list.
+///
+/// ```text
+/// --- member_onto(x, y :: ys, acc) <= member_onto(x, ys, x = y or acc);
+/// ```
+pub fn piles_up(workspace: &Workspace, functions: &[Global]) -> bool {
+    let chain = Chain::of(workspace, functions);
+    chain.returned.iter().any(|(id, index)| {
+        workspace.definition(*id).is_some_and(|found| {
+            let is_own = |tail: &Expr| tail.as_var() == found.parameters.get(*index).copied();
+            let wraps = |argument: &Expr| !argument.is_atom() && chain.ends_in(argument, &is_own);
+            found.body.any(|call| {
+                as_call(call).is_some_and(|(callee, _)| functions.contains(&callee))
+                    && chain.returned_by(call).any(wraps)
+            })
+        })
+    })
+}
+
+/// Whether a call that ended the function, and leads back to it, would wait in an argument of `fused`.
+/// A loop would then take stack for each round.
+pub fn delays_a_loop(
+    workspace: &Workspace,
+    function: &Function,
+    site: &Site,
+    fused: &Expr,
+) -> bool {
+    let Some(own) = workspace
+        .annotation(function.id)
+        .filter(|_| site.is_a_tail(function))
+    else {
+        return false;
+    };
+    let loops = |call: &&Expr| {
+        workspace
+            .callee(call)
+            .is_some_and(|(callee, _)| callee.shares_group_with(&own))
+    };
+    site.holes.iter().any(|(var, hole)| {
+        let is_hole = |expr: &&Expr| expr.as_var() == Some(*var);
+        tails(hole).iter().any(loops)
+            && tails(&site.term).iter().any(is_hole)
+            && fused.any(|call| {
+                as_call(call).is_some() && call.children().any(|argument| is_hole(&argument))
+            })
     })
 }
 
 /// Whether `consumer` may end in its own recursion, and so give nothing for a cell. The cells of a
 /// producer part the links of its chains, and such a consumer joins them.
 pub fn passes_over_cells(workspace: &Workspace, consumer: Global) -> bool {
-    let chain = Chain {
-        workspace,
-        returned: FxHashSet::default(),
-    };
+    let chain = Chain::of(workspace, &[]);
     let recurs = |call: &Expr| {
         let callee = workspace.callee(call).map(|(callee, _)| callee);
         (workspace.annotation(consumer).zip(callee))
@@ -68,16 +98,18 @@ pub fn passes_over_cells(workspace: &Workspace, consumer: Global) -> bool {
     (workspace.definition(consumer)).is_some_and(|found| chain.ends_in(&found.body, &recurs))
 }
 
+/// The cells and thunks that are built for `argument`, whether or not it is wanted.
+fn built(argument: &Expr) -> usize {
+    match &argument.kind {
+        _ if argument.is_atom() => 0,
+        Kind::Con(_, fields) => 1 + fields.iter().map(built).sum::<usize>(),
+        _ => 1,
+    }
+}
+
 /// The most cells and thunks that one call among `functions` builds for an argument of the next.
 /// They are built even if only the head of the result is wanted.
 pub fn built_ahead(workspace: &Workspace, functions: &[Global]) -> usize {
-    fn built(argument: &Expr) -> usize {
-        match &argument.kind {
-            _ if argument.is_atom() => 0,
-            Kind::Con(_, fields) => 1 + fields.iter().map(built).sum::<usize>(),
-            _ => 1,
-        }
-    }
     let mut most = 0;
     for definition in functions.iter().filter_map(|id| workspace.definition(*id)) {
         definition.body.visit(&mut |expr| {
@@ -99,17 +131,20 @@ pub fn built_ahead(workspace: &Workspace, functions: &[Global]) -> usize {
 /// --- grow(n + 1, t) <= grow(n, Fork(t, t));
 /// ```
 pub fn shares_a_part(workspace: &Workspace, producers: &[Global]) -> bool {
-    let is_member = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| producers.contains(&id));
+    let is_part = |parameter: &Parameter| {
+        parameter.is_repeated && parameter.flow == Flow::Whole && !parameter.is_inspected
+    };
+    let mut annotations = producers.iter().filter_map(|id| workspace.annotation(*id));
+    annotations.any(|found| found.parameters.iter().any(is_part))
+        || shares_a_call(workspace, producers)
+}
+
+/// Whether one of `functions` names the result of one of them, and uses it twice.
+pub fn shares_a_call(workspace: &Workspace, functions: &[Global]) -> bool {
+    let is_member = |expr: &Expr| as_call(expr).is_some_and(|(id, _)| functions.contains(&id));
     let is_shared = |expr: &Expr| matches!(&expr.kind, Kind::Let(var, value, body) if is_member(value) && !Occurrences::of(*var, body).is_linear());
-    producers
-        .iter()
-        .filter_map(|id| workspace.annotation(*id).zip(workspace.definition(*id)))
-        .any(|(annotation, definition)| {
-            let is_part = |parameter: &Parameter| {
-                parameter.is_repeated && parameter.flow == Flow::Whole && !parameter.is_inspected
-            };
-            annotation.parameters.iter().any(is_part) || definition.body.any(is_shared)
-        })
+    let mut definitions = functions.iter().filter_map(|id| workspace.definition(*id));
+    definitions.any(|found| found.body.any(is_shared))
 }
 
 /// How many cells are built together with `term`. `of_var` tells that for a variable.
@@ -191,7 +226,33 @@ pub fn builds_at_once(
     };
     at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
         || (anywhere(fused) > SHORT_ROW && anywhere(fused) > in_sources() + SHORT_ROW)
-        || (!site.is_a_tail(function) && row(fused, &of_hole) > row(old, &of_hole) + SHORT_ROW)
+        || (!site.is_a_tail(function)
+            && (row(fused, &of_hole) > row(old, &of_hole) + SHORT_ROW
+                || built(fused) > built(old) + SHORT_ROW))
+}
+
+/// Whether a new function passes a long constant that no source has. It has been put together from
+/// pieces, which waited in a thunk.
+pub fn joins_constants(workspace: &Workspace, site: &Site, fused: &Expr) -> bool {
+    let is_new = |constant: &Expr| {
+        let form = constant.canonical(&[]);
+        let holds = |body: &Expr| {
+            body.any(|part| {
+                is_constant(part) && part.size() == form.size() && part.canonical(&[]) == form
+            })
+        };
+        let read = workspace.unfolded.iter().chain(&workspace.combinators);
+        let mut sources = read
+            .filter(|id| !id.is_made())
+            .filter_map(|id| workspace.definition(*id));
+        !holds(&site.term) && !sources.any(|found| holds(&found.body))
+    };
+    workspace.reachable_definitions(fused).iter().any(|found| {
+        found.body.any(|call| {
+            matches!(as_call(call), Some((id, [_, rest])) if workspace.is_append(id)
+                && is_constant(rest) && row(rest, &|_| 0) > SHORT_ROW && is_new(rest))
+        })
+    })
 }
 
 struct Chain<'w> {
@@ -200,7 +261,27 @@ struct Chain<'w> {
     returned: FxHashSet<(Global, usize)>,
 }
 
-impl Chain<'_> {
+impl<'w> Chain<'w> {
+    fn of(workspace: &'w Workspace<'w>, functions: &[Global]) -> Chain<'w> {
+        let defined = |id: &Global| Some((*id, workspace.definition(*id)?));
+        let definitions: Vec<_> = functions.iter().filter_map(defined).collect();
+        let mut chain = Chain {
+            workspace,
+            returned: FxHashSet::default(),
+        };
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (id, definition) in &definitions {
+                for (index, var) in definition.parameters.iter().enumerate() {
+                    if chain.ends_in(&definition.body, &|tail| tail.as_var() == Some(*var)) {
+                        has_changed |= chain.returned.insert((*id, index));
+                    }
+                }
+            }
+        }
+        chain
+    }
+
     /// Whether the value of `expr` may be that of a `wanted` part of it.
     fn ends_in(&self, expr: &Expr, wanted: &dyn Fn(&Expr) -> bool) -> bool {
         match &expr.kind {

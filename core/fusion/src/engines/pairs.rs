@@ -7,7 +7,9 @@
 use treeless_ir::{Expr, Global, Kind, Origin, Var};
 
 use super::Declined;
-use crate::analysis::space::{builds_a_chain, built_ahead, passes_over_cells, shares_a_part};
+use crate::analysis::space::{
+    builds_a_chain, built_ahead, passes_over_cells, piles_up, shares_a_call, shares_a_part,
+};
 use crate::terms::annotation::Annotation;
 use crate::terms::shape::{
     as_call, at_path_mut, has_tails, is_bulky, is_structure, mark_sources, sources, variables,
@@ -318,20 +320,31 @@ fn check(
             .annotation(*id)
             .is_some_and(|found| found.accumulates)
     });
-    let holds_much = workspace
-        .annotation(pair.consumer)
-        .is_some_and(|consumer| consumer.builds.is_some() || consumer.gives_function);
+    let consumer = workspace.annotation(pair.consumer).unwrap_or_default();
+    let holds_much = consumer.builds.is_some() || consumer.gives_function;
+    // A fold that recurs twice on one part would share that result, or its accumulator.
+    let is_repeated = consumer
+        .parameters
+        .get(pair.index)
+        .is_some_and(|own| own.is_repeated);
+    let shares = || is_repeated && (accumulates || shares_a_call(workspace, made));
+    let passes_over = passes_over_cells(workspace, pair.consumer);
+    // Only a consumer that gives a cell for each cell leaves the producer's own chains as they were.
+    let inherits_chain =
+        || consumer.builds.is_some() && !passes_over && builds_a_chain(workspace, &producers);
     if comes_up_again(workspace, pair, made) {
         Err(Declined::NoFixedPoint(pair.producer))
-    } else if builds_a_chain(workspace, made)
-        && (passes_over_cells(workspace, pair.consumer) || !builds_a_chain(workspace, &producers))
+    } else if (builds_a_chain(workspace, made) && !inherits_chain())
+        || (passes_over && piles_up(workspace, made) && !piles_up(workspace, &[pair.consumer]))
     {
         Err(Declined::ChainOfThunks(pair.consumer))
-    } else if holds_much && shares_a_part(workspace, &producers) {
+    } else if holds_much && (shares() || shares_a_part(workspace, &producers)) {
         Err(Declined::HoldsResult(pair.consumer))
     // One cell for each call is the least that the producer has built, and twice that is allowed.
+    // A tuple in an accumulator takes more, with the thunks of its halves.
     } else if accumulates
-        && built_ahead(workspace, made) > built_ahead(workspace, &producers).max(2)
+        && (consumer.gives_tuple
+            || built_ahead(workspace, made) > built_ahead(workspace, &producers).max(2))
     {
         Err(Declined::BuildsAhead(pair.consumer))
     } else if workspace.is_too_large(result) {

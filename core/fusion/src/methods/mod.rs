@@ -10,10 +10,11 @@ mod shortcut;
 mod skeleton;
 mod written_out;
 
-use treeless_ir::{Expr, Function, Global};
+use treeless_ir::{Expr, Function, Global, Kind, Primitive};
 
 use crate::analysis::{Idiom, Link, Site};
 use crate::engines::laws::Laws;
+use crate::engines::pairs::calls_group_of;
 use crate::engines::{Declined, Scope};
 use crate::terms::shape::{as_call, sources};
 use crate::terms::sharing::copies_built;
@@ -104,7 +105,9 @@ impl Method {
         let mut trial = workspace.clone();
         let fused = self.own_rule(&mut trial, term, place)?;
         trial.lint(self.name(), &fused);
-        if let Some(producer) = peeled_producer(&trial, &fused) {
+        if let Some(producer) =
+            peeled_producer(&trial, &fused).or_else(|| place.peeled_host(&trial, &fused))
+        {
             return Err(Declined::UnsafeProducer(producer));
         }
         // A law is matched with its types: one that is less general than this place does not hold here.
@@ -224,6 +227,43 @@ impl Attempt {
 }
 
 impl Place<'_> {
+    /// The function itself, if it feeds a consumer with its own recursion, and so does a new function.
+    /// That has only gone round once more, and the next fusion would go round again.
+    fn peeled_host(&self, workspace: &Workspace, fused: &Expr) -> Option<Global> {
+        let host = self.function.id;
+        let is_host = |call: &Expr| calls_group_of(workspace, call, host);
+        let comes_up = |link: &Link, expr: &Expr| match (&expr.kind, link.consumer.function) {
+            (Kind::Call(id, arguments), Some(consumer)) if *id == consumer => {
+                let mut given = arguments.get(link.parameter).into_iter().flat_map(sources);
+                given.any(|source| {
+                    is_host(source) || as_call(source).is_some_and(|(id, _)| id.is_made())
+                })
+            }
+            (Kind::Primitive(Primitive::Equal | Primitive::NotEqual, operands), None) => {
+                operands.iter().any(is_host)
+            }
+            _ => false,
+        };
+        // A consumer that is no loop looks at the top of the result alone, and is done.
+        let is_loop = |id: Global| {
+            workspace
+                .annotation(id)
+                .is_some_and(|found| found.is_recursive())
+        };
+        let mut own = self.site.links.iter().filter(|link| {
+            link.is_inspected
+                && is_host(&link.producer.term)
+                && link.consumer.function.is_none_or(is_loop)
+        });
+        let is_peeled = own.any(|link| {
+            let definitions = workspace.reachable_definitions(fused);
+            definitions
+                .iter()
+                .any(|found| found.body.any(|expr| comes_up(link, expr)))
+        });
+        (is_peeled && self.idiom.is_none()).then_some(host)
+    }
+
     /// Whether the function has its type with `term` in the place of the site.
     pub fn fits(&self, workspace: &Workspace, term: &Expr) -> bool {
         let equation = self.function.equations.get(self.site.equation);

@@ -14,7 +14,7 @@ pub use crate::engines::tidy::MOST_PARAMETERS;
 pub use rewrite::{Change, NewFunction, Request, Rewrite, Surroundings};
 
 use crate::analysis::Link;
-use crate::analysis::space::{builds_at_once, row};
+use crate::analysis::space::{builds_at_once, delays_a_loop, joins_constants, row};
 use crate::engines::Declined;
 use crate::engines::tidy::{has_too_many_parameters, patterns, tidy};
 use crate::methods::{Method, Wrapper};
@@ -47,8 +47,13 @@ pub(crate) fn finish(
     {
         workspace.annotate_since(0);
     }
-    if builds_at_once(workspace, request.function, request.site, &term) {
+    if builds_at_once(workspace, request.function, request.site, &term)
+        || joins_constants(workspace, request.site, &term)
+    {
         return Err(Declined::BuildsAtOnce);
+    }
+    if delays_a_loop(workspace, request.function, request.site, &term) {
+        return Err(Declined::ChainOfThunks(request.function.id));
     }
     let links = request.site.links.iter().enumerate();
     let gone = links

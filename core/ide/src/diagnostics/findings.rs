@@ -1,7 +1,7 @@
 //! What fusion has to say about one unit: one finding for each pipeline, and the loops.
 //!
 //! A finding holds no offsets, so it is worked out again only when code that it rests on changes.
-//! It says that a structure can go only if a method has removed it.
+//! It says that a structure can go only if a method applies to it.
 //!
 //! Only a caller that composes an unsafe pair is warned. A function's own recursion is how it has
 //! to be written, so all of it together gets one note if there is a fix, and else one hint.

@@ -35,6 +35,8 @@ pub struct Program {
     pub text: String,
     /// Calls of `result` on whole, partial and endless arguments.
     pub questions: String,
+    /// Whether it is sure to end on finite arguments, though that may take exponential time.
+    pub is_total: bool,
 }
 
 #[derive(Clone)]
@@ -133,6 +135,7 @@ pub fn program(seed: u64) -> Program {
     Program {
         text: text + &definition,
         questions: questions.collect(),
+        is_total: true,
     }
 }
 
