@@ -45,6 +45,7 @@ pub fn peak_memory(folder: &Folder, arguments: &[&str]) -> f64 {
     let mut child = folder
         .command(arguments)
         .stdout(Stdio::null())
+        .stderr(Stdio::null())
         .spawn()
         .unwrap();
     let peak = std::iter::from_fn(|| memory(child.id(), "VmHWM")).last();

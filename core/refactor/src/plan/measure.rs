@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_eval::Limits;
-use treeless_fusion::{Attempt, Declined, Link, Method, Rewrite, Site, Verdict};
-use treeless_ir::{Function, Global, Program};
+use treeless_fusion::{Attempt, Declined, Link, Method, Rewrite, Scope, Site, Verdict};
+use treeless_ir::{Expr, Function, Global, Kind, Program};
 
 use super::price::{Price, most_saved, weight, weight_alone};
 use super::{Choice, Settings, on_own_inputs};
@@ -146,19 +146,8 @@ impl State {
             .iter()
             .filter(|attempt| !hopeless.contains(attempt))
         {
-            // The methods that take one pair at a time have nothing to add to a link that is ⊕ and gone.
-            let is_done = |(index, link): (usize, &Link)| {
-                link.verdict == Verdict::Safe
-                    && entries
-                        .iter()
-                        .any(|entry| entry.rewrite.gone.contains(&index))
-            };
-            let is_pairwise = matches!(
-                attempt.method,
-                Method::Promote | Method::Shortcut | Method::Skeleton
-            );
             if (is_untested && !entries.is_empty())
-                || (is_pairwise && site.links.iter().enumerate().all(is_done))
+                || adds_nothing(attempt, function.id, site, &entries)
             {
                 continue;
             }
@@ -364,6 +353,39 @@ impl State {
             () if new.peak > old.peak + old.peak / 4 + PEAK_RESOLUTION => Err(Objection::MoreSpace),
             () => Ok(()),
         }
+    }
+}
+
+/// Whether `attempt` could only arrive again at one of `entries`.
+fn adds_nothing(attempt: &Attempt, host: Global, site: &Site, entries: &[Entry]) -> bool {
+    let mut rewrites = entries.iter().map(|entry| &*entry.rewrite);
+    let is_whole = |rewrite: &Rewrite| rewrite.gone.len() == site.links.len();
+    match (attempt.method, &attempt.scope) {
+        // These take one pair at a time, and have nothing to add to a link that is ⊕ and gone.
+        (Method::Promote | Method::Shortcut | Method::Skeleton, _) => {
+            site.links.iter().enumerate().all(|(index, link)| {
+                link.verdict == Verdict::Safe
+                    && rewrites
+                        .clone()
+                        .any(|rewrite| rewrite.gone.contains(&index))
+            })
+        }
+        // With no limit on its scope, it has kept to the site's own functions.
+        (Method::Deforest, Scope::Only(links)) if links.len() == site.links.len() => {
+            let own = site.term.callees();
+            rewrites.any(|rewrite| {
+                is_whole(rewrite) && rewrite.unfolded.iter().all(|id| own.contains(id))
+            })
+        }
+        // One first-order loop is left, with no call for it to specialise.
+        (Method::Generic, _) if site.idiom.is_none() => rewrites.any(|rewrite| {
+            let is_open = |expr: &Expr| match &expr.kind {
+                Kind::Call(id, _) => !id.is_made() && *id != host,
+                kind => matches!(kind, Kind::Lambda(..) | Kind::Apply(..)),
+            };
+            is_whole(rewrite) && !rewrite.bodies().any(|body| body.any(is_open))
+        }),
+        _ => false,
     }
 }
 
