@@ -7,7 +7,7 @@ type Shape = fn(usize) -> String;
 
 /// Each with the smaller of its two sizes.
 const SHAPES: [(&str, usize, Shape); 11] = [
-    ("Stages of a pipeline", 100, shapes::pipeline),
+    ("Stages of a pipeline", 200, shapes::pipeline),
     ("Functions in a chain of calls", 100, shapes::call_chain),
     ("Pipelines in one list", 100, shapes::list_of_pipelines),
     ("Functions on one line", 200, shapes::one_line),

@@ -15,7 +15,7 @@ use super::crew::Crew;
 use super::estimates::Estimates;
 use super::measure::{Entry, Goal, Made, Measure, State};
 use super::price::{Price, least_growth, most_growth};
-use super::sweep::{MOST_WEIGHED, sweep};
+use super::sweep::{self, sweep};
 use super::{Choice, Record, Settings, Step};
 use crate::candidate::{Bench, Refusal};
 use crate::draft::Layer;
@@ -118,7 +118,11 @@ impl<'a> Search<'a> {
         {
             self.find_sites(&[id]);
             let sites = self.hosts.get(&id).into_iter().flat_map(|host| &host.sites);
-            if sites.map(|(site, _)| site.links.len()).sum::<usize>() > MOST_WEIGHED {
+            let sites = sites.map(|(site, _)| &**site);
+            if self
+                .crew
+                .with(&self.state, |bench| sweep::is_due(bench, sites))
+            {
                 return self.sweep(id);
             }
         }

@@ -2,7 +2,7 @@
 //! whole function once for each, and again after each that is taken.
 
 use treeless_fusion::{Attempt, Change, Rewrite, Site};
-use treeless_ir::Function;
+use treeless_ir::{Function, Program};
 
 use super::price::Price;
 use super::{Record, Settings, Step};
@@ -12,7 +12,20 @@ use crate::referee::{Objection, Referee};
 use crate::size::size;
 
 /// A function with up to this many links has its sites weighed one by one.
-pub(super) const MOST_WEIGHED: usize = 48;
+const MOST_WEIGHED: usize = 48;
+/// A link counts once more for each so many tokens of its producer, which every trial unfolds.
+const TOKENS_OF_A_LINK: usize = 64;
+
+pub(super) fn is_due<'s>(bench: Bench, sites: impl Iterator<Item = &'s Site>) -> bool {
+    let producers = sites
+        .flat_map(|site| &site.links)
+        .map(|link| link.producer.function);
+    let sizes = producers.map(|id| {
+        id.and_then(|id| bench.draft.function(id))
+            .map_or(0, |found| size(&found))
+    });
+    sizes.map(|size| 1 + size / TOKENS_OF_A_LINK).sum::<usize>() > MOST_WEIGHED
+}
 
 /// Whether a rewrite of `outer` leaves `inner` as it is.
 fn is_set_aside(inner: &Site, outer: &Site) -> bool {
