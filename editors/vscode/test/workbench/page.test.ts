@@ -6,11 +6,13 @@ import type { Locator } from "playwright-core";
 
 import { follow, start, type Steps } from "./scenario";
 
-/** Those that have loaded. */
+/** Those that have loaded. None, while their frame is being replaced. */
 function countPictures(images: Locator): Promise<number> {
-  return images.evaluateAll(
-    (all: { naturalWidth: number }[]) => all.filter((one) => one.naturalWidth > 0).length,
-  );
+  return images
+    .evaluateAll(
+      (all: { naturalWidth: number }[]) => all.filter((one) => one.naturalWidth > 0).length,
+    )
+    .catch(() => 0);
 }
 
 const FILE_ICON = `getComputedStyle(document.querySelector(".explorer-item.hope-lang-file-icon"), "::before").backgroundImage`;
