@@ -168,6 +168,20 @@ fn equations_above_their_dec_close_no_cycle() {
 }
 
 #[test]
+fn a_call_of_equations_above_their_dec_fits_the_function() {
+    let text = "uses lists; --- both x n <= [x, n];
+        dec walk : list num # list num -> list num;
+        --- walk([], ys) <= ys; --- walk(x :: xs, _) <= walk(xs, both x 1);
+        dec f : list char -> list num; --- f s <= walk(map ord s, []);
+        dec both : num -> num -> list num;";
+    let fixture = Fixture::new(text);
+    let place = TextRange::empty((text.find("map ord").unwrap() as u32).into());
+    let found = treeless_ide::fuse_actions(&fixture.db, fixture.file, place);
+    assert_eq!(found.bugs, [""; 0]);
+    assert!(found.actions[0].title.starts_with("Fuse here"));
+}
+
+#[test]
 fn the_program_with_the_knots_is_valid() {
     let fixture = Fixture::new(KNOTS);
     assert_eq!(treeless_ide::errors(&fixture.db, fixture.file), []);

@@ -56,6 +56,7 @@ pub(super) fn build(db: &dyn Db, file: File) -> Outline {
         builder.read(tree);
     }
     builder.find_clusters();
+    builder.shape_early_calls();
     builder.outline
 }
 
@@ -280,6 +281,20 @@ impl Builder {
             .get_mut(index)
             .into_iter()
             .for_each(|unit| unit.items.push(self.item));
+    }
+
+    /// Calls between equations and the `dec` that takes them over must fit the function that they reach.
+    fn shape_early_calls(&mut self) {
+        for all in self.outline.values.values_mut() {
+            if let [early, .., last] = all.as_mut_slice()
+                && early.what.target == last.what.target
+                && early.what.shapes != last.what.shapes
+            {
+                Arc::make_mut(&mut early.what)
+                    .shapes
+                    .clone_from(&last.what.shapes);
+            }
+        }
     }
 
     /// A function can call only what is declared above its last equation. So the members of a
