@@ -18,7 +18,8 @@ pub fn saturate(
     supply: &mut Supply,
 ) -> Expr {
     let is_partial = arguments.len() < shapes.len();
-    let (mut flat, mut outside) = (Vec::new(), Vec::new());
+    let mut flat = Vec::with_capacity(shapes.iter().map(Shape::width).sum());
+    let mut outside = Vec::new();
     let mut origin = if arguments.is_empty() || is_partial {
         whole
     } else {
@@ -42,7 +43,6 @@ pub fn saturate(
         spread(shape, var.into(), &mut flat, &mut splits, supply);
         parameters.push((var, splits));
     }
-    flat.shrink_to_fit();
     let call = call(flat);
     let function = parameters
         .into_iter()

@@ -28,6 +28,7 @@ impl<T: Copy + Eq + Hash> Distinct<T> {
         let is_new = !self.all.iter().take(FEW).any(|known| *known == value)
             && (self.all.len() < FEW || self.others.insert(value));
         if is_new {
+            self.all.reserve(FEW * usize::from(self.all.is_empty()));
             self.all.push(value);
         }
         is_new

@@ -6,7 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Equation, Expr, Kind, Pattern, Shape, Substitution, Test, Var, matching, no_name};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    ArmIndex, Equation, Expr, Kind, Pattern, Shape, Substitution, Test, Var, matching, no_name,
+};
 
 /// The equations of a function with this body, with one pattern for each of `shapes`.
 pub fn equations_of(shapes: &[Shape], parameters: &[Var], body: &Expr) -> Vec<Equation> {
@@ -223,8 +227,11 @@ impl Reader {
         }
         let (parameters, compiled) = matching::unflattened(&equations, self.arity)?;
         let again = Reader::read(&parameters, &compiled, usize::MAX, true);
+        let row_of_leaf: FxHashMap<usize, usize> = (rows.iter().enumerate())
+            .flat_map(|(index, row)| row.leaves.iter().map(move |leaf| (*leaf, index)))
+            .collect();
         let same_leaf = |ours: usize, theirs: usize| {
-            let row = rows.iter().position(|row| row.leaves.contains(&ours));
+            let row = row_of_leaf.get(&ours).copied();
             let number = |row: &Row| {
                 row.body
                     .find(&mut |expr| matches!(expr.kind, Kind::Num(_)))
@@ -325,9 +332,10 @@ fn same_tests(ours: &Tree, theirs: &Tree, same_leaf: &impl Fn(usize, usize) -> b
                 }
                 _ => classes.push(Test::Otherwise),
             }
+            let (ours, theirs) = (branches(ours), branches(theirs));
             classes
                 .iter()
-                .all(|class| match (branch(ours, class), branch(theirs, class)) {
+                .all(|class| match (ours(class), theirs(class)) {
                     (Some(a), Some(b)) => same_tests(a, b, same_leaf),
                     (a, b) => a.is_none() && b.is_none(),
                 })
@@ -336,9 +344,8 @@ fn same_tests(ours: &Tree, theirs: &Tree, same_leaf: &impl Fn(usize, usize) -> b
     }
 }
 
-fn branch<'a>(branches: &'a [(Test, Tree)], class: &Test) -> Option<&'a Tree> {
-    branches
-        .iter()
-        .find(|(test, _)| test.covers(class))
-        .map(|(_, tree)| tree)
+/// Gives the branch for a class of values.
+fn branches<'a>(all: &'a [(Test, Tree)]) -> impl Fn(&Test) -> Option<&'a Tree> {
+    let index = ArmIndex::of(all.iter().map(|(test, _)| test));
+    move |class| all.get(index.first_for(class)?).map(|(_, tree)| tree)
 }

@@ -9,6 +9,7 @@
 //! Passes recurse over expressions, and a list literal is as deep as it is long. Callers give them
 //! a large stack.
 
+mod arm_index;
 pub mod calls;
 mod data;
 mod distinct;
@@ -23,6 +24,7 @@ mod types;
 pub mod unify;
 mod variables;
 
+pub use arm_index::ArmIndex;
 pub use data::{Con, Constructor, DataType, Shape};
 pub use distinct::Distinct;
 pub use equations::equations_of;

@@ -17,6 +17,9 @@ use crate::{Global, Program, Symbol, Type, TypeDefinition};
 /// The most type constructors and variables that one type may have.
 pub const MAX_TYPE_SIZE: usize = 10_000;
 
+/// Room for the types of a short function.
+const USUAL_SIZE: usize = 128;
+
 /// A type under inference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ty(u32);
@@ -28,6 +31,8 @@ pub struct Mismatch;
 pub struct Unifier<'p> {
     program: &'p dyn Program,
     table: InPlaceUnificationTable<Key>,
+    /// Apart from the classes, which are copied at each union.
+    terms: Vec<Term>,
     /// The arguments of every [`Term`], end to end.
     arguments: Vec<Ty>,
     rigid_names: Vec<Symbol>,
@@ -72,15 +77,19 @@ static FUNCTION: LazyLock<Global> = LazyLock::new(|| Global::standard("->"));
 static PAIR: LazyLock<Global> = LazyLock::new(|| Global::standard("#"));
 static LIST: LazyLock<Global> = LazyLock::new(|| Global::standard("list"));
 static NUM: LazyLock<Global> = LazyLock::new(|| Global::standard("num"));
+/// The commonest types, none of which is a synonym.
+static BUILT_IN: LazyLock<[Global; 6]> =
+    LazyLock::new(|| ["num", "#", "->", "list", "bool", "char"].map(Global::standard));
 
 impl<'p> Unifier<'p> {
     pub fn new(program: &'p dyn Program) -> Unifier<'p> {
         let mut table = InPlaceUnificationTable::new();
-        table.reserve(64);
+        table.reserve(USUAL_SIZE);
         Unifier {
             program,
             table,
-            arguments: Vec::with_capacity(64),
+            terms: Vec::with_capacity(USUAL_SIZE),
+            arguments: Vec::with_capacity(USUAL_SIZE),
             rigid_names: Vec::new(),
             expansions: FxHashMap::default(),
             nodes_left: 0,
@@ -182,14 +191,19 @@ impl<'p> Unifier<'p> {
         self.table.new_key(class).0
     }
 
-    fn store(&mut self, head: Head, arguments: &[Ty]) -> Term {
+    fn store(&mut self, head: Head, arguments: &[Ty]) -> Stored {
         let start = self.arguments.len() as u32;
         self.arguments.extend_from_slice(arguments);
-        Term {
+        self.terms.push(Term {
             head,
             start,
             end: self.arguments.len() as u32,
-        }
+        });
+        Stored(self.terms.len() as u32 - 1)
+    }
+
+    fn load(&self, term: Option<Stored>) -> Option<Term> {
+        self.terms.get(term?.0 as usize).copied()
     }
 
     fn term(&mut self, head: Head, arguments: &[Ty]) -> Ty {
@@ -250,7 +264,7 @@ impl<'p> Unifier<'p> {
     }
 
     fn apply(&mut self, id: Global, arguments: &[Ty]) -> Ty {
-        if [*FUNCTION, *PAIR, *LIST, *NUM].contains(&id) {
+        if BUILT_IN.contains(&id) {
             return self.term(Head::Named(id), arguments);
         }
         let TypeDefinition::Synonym { parameters, body } = self.program.type_definition(id) else {
@@ -293,7 +307,8 @@ impl<'p> Unifier<'p> {
             return Ok(());
         }
         self.table.union(a, b);
-        let (Some(left), Some(right)) = (left.structure, right.structure) else {
+        let (Some(left), Some(right)) = (self.load(left.structure), self.load(right.structure))
+        else {
             return Ok(());
         };
         if left.head != right.head || matches!(left.head, Head::Rigid(_)) {
@@ -307,7 +322,8 @@ impl<'p> Unifier<'p> {
     }
 
     fn as_binary(&mut self, id: Global, ty: Ty) -> Option<(Ty, Ty)> {
-        match self.table.probe_value(Key(ty)).structure {
+        let structure = self.table.probe_value(Key(ty)).structure;
+        match self.load(structure) {
             Some(term) if term.head == Head::Named(id) => {
                 self.argument(term.start).zip(self.argument(term.start + 1))
             }
@@ -329,7 +345,7 @@ impl<'p> Unifier<'p> {
             *is_cyclic = true;
             return Some(Tree::Again(root));
         }
-        let Some(term) = class.synonym.or(class.structure) else {
+        let Some(term) = self.load(class.synonym.or(class.structure)) else {
             return Some(Tree::Unknown(root));
         };
         Some(match term.head {
@@ -376,11 +392,15 @@ impl<'p> Unifier<'p> {
 #[derive(Clone, Copy, Debug, Default)]
 struct Class {
     /// `None` for an unknown.
-    structure: Option<Term>,
-    synonym: Option<Term>,
+    structure: Option<Stored>,
+    synonym: Option<Stored>,
     /// How many synonyms lie between `synonym` and `structure`. The deepest is the one to show.
     depth: u32,
 }
+
+/// The place of a [`Term`].
+#[derive(Clone, Copy, Debug)]
+struct Stored(u32);
 
 #[derive(Clone, Copy, Debug)]
 struct Term {

@@ -68,39 +68,53 @@ fn hides_a_type<'db>(db: &'db dyn Db, module: Key<'db>) -> bool {
 
 #[salsa::tracked]
 fn annotation<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Annotation>> {
-    analysed(db, key.id(db)).map(|found| Arc::clone(&found.annotation))
+    analysed(db, key).map(|found| Arc::clone(&found.annotation))
 }
 
 #[salsa::tracked]
 fn definition<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Definition>> {
-    analysed(db, key.id(db)).map(|found| Arc::clone(&found.definition))
+    analysed(db, key).map(|found| Arc::clone(&found.definition))
 }
 
-fn analysed(db: &dyn Db, id: Global) -> Option<&Analysed> {
-    let first = *group(db, id.owner()).first()?;
-    analysis(db, Key::new(db, first))
+fn analysed<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<&'db Analysed> {
+    let id = key.id(db);
+    let key_of = |other: Global| {
+        if other == id {
+            key
+        } else {
+            Key::new(db, other)
+        }
+    };
+    let first = *group_of(db, key_of(id.owner())).first()?;
+    analysis(db, key_of(first))
         .iter()
         .find(|found| found.id == id)
 }
 
 #[salsa::tracked]
 fn analysis<'db>(db: &'db dyn Db, first: Key<'db>) -> Vec<Analysed> {
-    let id = first.id(db);
-    analyse(&Knowledge::new(db, id.module), group(db, id))
+    analyse(
+        &Knowledge::new(db, first.id(db).module),
+        group_of(db, first),
+    )
 }
 
 /// The recursive group of `id`, or `id` alone.
 pub fn group(db: &dyn Db, id: Global) -> &[Global] {
-    match cluster(db, id) {
+    group_of(db, Key::new(db, id))
+}
+
+fn group_of<'db>(db: &'db dyn Db, key: Key<'db>) -> &'db [Global] {
+    match cluster(db, key) {
         alone @ ([] | [_]) => alone,
-        _ => group_in_cluster(db, Key::new(db, id)),
+        _ => group_in_cluster(db, key),
     }
 }
 
 #[salsa::tracked]
 fn group_in_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Global> {
     let id = key.id(db);
-    let all = cluster(db, id)
+    let all = cluster(db, key)
         .first()
         .map(|first| groups_of_cluster(db, Key::new(db, *first)));
     all.into_iter()
@@ -112,7 +126,7 @@ fn group_in_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Global> {
 
 #[salsa::tracked]
 fn groups_of_cluster<'db>(db: &'db dyn Db, first: Key<'db>) -> Vec<Vec<Global>> {
-    let found = groups(cluster(db, first.id(db)), |id| {
+    let found = groups(cluster(db, first), |id| {
         callees(db, Key::new(db, id)).clone()
     });
     found.into_iter().map(|group| group.members).collect()

@@ -6,7 +6,7 @@
 use treeless_fusion::{
     Facts, Hazard, Link, Method, Site, Stage, Verdict, first_that_applies, loops, sites,
 };
-use treeless_ir::{Arm, Expr, Function, Global, Kind, Law, Primitive, Test};
+use treeless_ir::{Arm, ArmIndex, Expr, Function, Global, Kind, Law, Primitive, Test};
 
 pub const UNSAFE_PRODUCER: &str = "unsafe-producer";
 pub const ACCUMULATING: &str = "accumulating-parameter";
@@ -171,9 +171,9 @@ fn is_partial(expr: &Expr) -> bool {
     let Kind::Case(_, arms) = &expr.kind else {
         return false;
     };
+    let index = ArmIndex::of(arms.iter().map(|arm| &arm.test));
     let covers = |test: Test| {
-        arms.iter()
-            .find(|arm| arm.test.covers(&test))
+        (index.first_for(&test).and_then(|place| arms.get(place)))
             .is_some_and(|arm| !arm.body.is_no_match() || expr.as_conditional().is_some())
     };
     match arms.first().map(|arm: &Arm| &arm.test) {

@@ -147,6 +147,13 @@ pub(crate) fn check(
         is_sound: true,
         checked: Checked::default(),
     };
+    let tokens = source
+        .items
+        .iter()
+        .map(|code| code.0.root().span.end)
+        .sum::<u32>() as usize;
+    checker.checked.places.reserve_exact(tokens);
+    checker.checked.mentions.reserve_exact(tokens);
     match (source.kind, source.items.first()) {
         (UnitKind::Map(name), None) => {
             let info = view.type_info(treeless_ir::Global { name, ..source.id });

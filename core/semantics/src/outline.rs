@@ -116,6 +116,14 @@ fn outline_of(db: &dyn Db, file: File) -> Arc<Outline> {
 }
 
 impl Outline {
+    /// For a file of this many items, of which about half declare something.
+    fn make_room(&mut self, items: usize) {
+        self.values.reserve(items / 2);
+        self.units.reserve(items / 2);
+        self.unit_by_name.reserve(items / 2);
+        self.unit_by_item.reserve(items);
+    }
+
     pub fn unit(&self, name: Symbol) -> Option<&Unit> {
         self.units.get(*self.unit_by_name.get(&name)?)
     }

@@ -251,7 +251,11 @@ impl Reader<'_> {
                 fixity: name.and_then(|name| (self.fixity)(name.text)),
             }
         };
-        run.children().map(slot).collect()
+        /// Few runs are longer.
+        const USUAL_LENGTH: usize = 8;
+        let mut slots = Vec::with_capacity(USUAL_LENGTH);
+        slots.extend(run.children().map(slot));
+        slots
     }
 
     fn bracketed(&self, brackets: Element) -> Term {

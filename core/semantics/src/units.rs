@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use treeless_ir::{Distinct, Global, Symbol, symbol};
 use treeless_syntax::{Fixity, ItemTree, SyntaxKind};
 
@@ -61,16 +61,20 @@ pub fn locals(db: &dyn Db, id: Global) -> Vec<Local> {
     run_check(db, Key::new(db, id), true).locals
 }
 
-/// The functions among which any recursion through `id` lies, `id` included.
-pub fn cluster(db: &dyn Db, id: Global) -> &[Global] {
-    match *first_of_cluster(db, Key::new(db, id)) {
-        Some(first) => members_of_cluster(db, Key::new(db, first)),
+/// The functions among which any recursion through this one lies, itself included.
+pub fn cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> &'db [Global] {
+    match first_of_cluster(db, key) {
+        Some((only, true)) => std::slice::from_ref(only),
+        Some((first, false)) => members_of_cluster(db, Key::new(db, *first)),
         None => &[],
     }
 }
 
 pub(crate) fn meanings(tree: &ItemTree, meaning: impl Fn(Symbol) -> Meaning) -> Meanings {
-    let (mut meanings, mut seen) = (Meanings::default(), Distinct::default());
+    /// Most items have no more names than this.
+    const FEW: usize = 7;
+    let mut meanings = Meanings::with_capacity_and_hasher(FEW, FxBuildHasher);
+    let mut seen = Distinct::default();
     for token in tree.tokens() {
         let name = match token.kind {
             SyntaxKind::Name => symbol(token.text()),
@@ -148,21 +152,17 @@ pub(crate) fn type_info<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<TypeI
     ))
 }
 
+/// With whether it is the only one.
 #[salsa::tracked]
-fn first_of_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Global> {
+fn first_of_cluster<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<(Global, bool)> {
     let id = key.id(db);
     let outline = outline(db, id.module);
     let unit = outline
         .unit(id.name)
         .filter(|unit| unit.declaration.is_some())?;
-    Some(
-        outline
-            .units
-            .get(unit.cluster.clone())?
-            .iter()
-            .find(|member| member.declaration.is_some())?
-            .id,
-    )
+    let members = outline.units.get(unit.cluster.clone())?;
+    let first = members.iter().find(|member| member.declaration.is_some())?;
+    Some((first.id, members.len() == 1))
 }
 
 #[salsa::tracked]

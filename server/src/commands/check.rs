@@ -57,7 +57,6 @@ impl Arguments {
             .map_with(db.clone(), of_file)
             .flatten_iter()
             .collect();
-        let mut output = anstream::stdout().lock();
         if self.format == Format::Json {
             let mut reporter = Reporter::new(db);
             let all: serde_json::Value = found
@@ -66,7 +65,12 @@ impl Arguments {
                 .collect();
             std::io::stdout().write_all((terminal::printable_json(&all) + "\n").as_bytes())?;
         } else {
-            let is_styled = output.current_choice() != anstream::ColorChoice::Never;
+            let is_styled = anstream::stdout().current_choice() != anstream::ColorChoice::Never;
+            // Plain text need not be searched for styles to strip.
+            let mut output: Box<dyn Write> = match is_styled {
+                true => Box::new(anstream::stdout()),
+                false => Box::new(std::io::stdout()),
+            };
             let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(
                 db.clone(),
                 |db, chunk| {
@@ -77,7 +81,9 @@ impl Arguments {
                         .collect::<String>()
                 },
             );
-            output.write_all(chunks.collect::<String>().as_bytes())?;
+            for chunk in chunks.collect::<Vec<String>>() {
+                output.write_all(chunk.as_bytes())?;
+            }
             output.flush()?;
             if unreadable.is_empty() || !keys.is_empty() {
                 writeln!(std::io::stderr(), "{}", summary(keys.len(), &found)).ok();

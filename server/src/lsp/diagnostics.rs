@@ -3,7 +3,7 @@
 
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lsp_types::notification::PublishDiagnostics;
 use lsp_types::*;
@@ -16,7 +16,8 @@ use super::frames::Frame;
 use super::refresh::Watch;
 use super::snapshot::Snapshot;
 
-/// A request that comes with a change, such as a hover, gets this long with the cores to itself.
+/// The answer to a request that comes with a change, such as a hover, gets this long to reach the
+/// client first, which takes a while to read a long file's diagnostics.
 const HEAD_START: Duration = Duration::from_micros(600);
 
 pub struct Publisher {
@@ -36,9 +37,7 @@ impl Sent {
     }
 
     fn publish(&self, snapshot: &Snapshot, first: Option<Symbol>) {
-        if !snapshot.stop.is_raised() {
-            std::thread::sleep(HEAD_START);
-        }
+        let start = Instant::now();
         let open = snapshot.context.open.keys().copied();
         let others = open.filter(|file| Some(*file) != first);
         let files = first.into_iter().chain(others);
@@ -49,6 +48,7 @@ impl Sent {
             else {
                 continue;
             };
+            std::thread::sleep(HEAD_START.saturating_sub(start.elapsed()));
             let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), self.lock());
             if !snapshot.stop.is_raised()
                 && sent

@@ -67,13 +67,14 @@ fn first_guess(group: &Group, (id, definition): &Member) -> Annotation {
         .first()
         .copied()
         .filter(|_| group.is_recursive);
-    annotation.calls_itself = group.is_recursive && definition.body.callees().contains(id);
+    annotation.calls_itself =
+        group.is_recursive && (group.members.len() == 1 || definition.body.callees().contains(id));
     annotation.matches = matched_parameter(definition, &definition.body);
-    for (var, parameter) in std::iter::zip(&definition.parameters, &mut annotation.parameters) {
-        parameter.is_repeated = linearity::repeated(*var, &definition.body).is_some();
-        parameter.is_strict = true;
+    let (are_repeated, repeats_an_element) = linearity::repeats(definition);
+    for (is_repeated, parameter) in std::iter::zip(are_repeated, &mut annotation.parameters) {
+        (parameter.is_repeated, parameter.is_strict) = (is_repeated, true);
     }
-    if linearity::repeats_an_element(definition) {
+    if repeats_an_element {
         annotation.improvements.push(Improvement::Linearisation);
     }
     annotation
@@ -96,7 +97,11 @@ fn matched_parameter(definition: &Definition, body: &Expr) -> Option<usize> {
 fn settle(workspace: &mut Workspace, members: &[Member], is_recursive: bool) {
     let mut callers: FxHashMap<Global, Vec<&Member>> = FxHashMap::default();
     for member in members.iter().filter(|_| is_recursive) {
-        for callee in member.1.body.callees() {
+        let callees = match members {
+            [(only, _)] => vec![*only],
+            _ => member.1.body.callees(),
+        };
+        for callee in callees {
             callers.entry(callee).or_default().push(member);
         }
     }

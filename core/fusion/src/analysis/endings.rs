@@ -40,21 +40,19 @@ pub enum Loop {
 /// The loops of `function`. With `is_printed`, its whole value is needed.
 pub fn loops(facts: &dyn Facts, function: &Function, is_printed: bool) -> Vec<Loop> {
     let mut workspace = Workspace::new(facts);
-    let own = workspace.annotation(function.id);
     let mut found = Vec::new();
     for equation in function
         .equations
         .iter()
         .filter(|equation| equation.body.size() <= MOST_NODES)
     {
-        let is_suspect = |id: &Global| {
-            workspace
-                .annotation(*id)
-                .is_some_and(|callee| callee.ending != Ending::Unknown)
+        let is_suspect = |expr: &Expr| match expr.kind {
+            Kind::Call(id, _) => {
+                (workspace.annotation(id)).is_some_and(|callee| callee.ending != Ending::Unknown)
+            }
+            _ => matches!(expr.kind, Kind::LetRec(..)),
         };
-        if !equation.body.callees().iter().any(is_suspect)
-            && !equation.body.any(|e| matches!(e.kind, Kind::LetRec(..)))
-        {
+        if !equation.body.any(is_suspect) {
             found.extend(same_arguments(
                 &workspace,
                 function,
@@ -65,6 +63,7 @@ pub fn loops(facts: &dyn Facts, function: &Function, is_printed: bool) -> Vec<Lo
         }
         let body = workspace.remove_higher_order(equation.body.clone(), &mut ToMade);
         workspace.annotate(&workspace.made.clone());
+        let own = workspace.annotation(function.id);
         let mut finder = Finder {
             runner: Runner::new(&workspace),
             own: own.as_deref(),

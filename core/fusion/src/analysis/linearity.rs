@@ -10,20 +10,26 @@ use super::Definition;
 use crate::terms::occurrence::Occurrences;
 use crate::terms::shape::recursive_fields;
 
+/// Most bodies have no more.
+const FEW_VARIABLES: usize = 14;
+
 /// The variable that makes `var` non-linear, and the expression that uses it twice.
 pub fn repeated(var: Var, body: &Expr) -> Option<(Var, &Expr)> {
     Uses::of(body).repeated(var, body)
 }
 
-pub fn repeats_an_element(definition: &Definition) -> bool {
+/// For each parameter, whether it is [`repeated`]; and whether one that is not has an element that is.
+pub fn repeats(definition: &Definition) -> (Vec<bool>, bool) {
     let (uses, body) = (Uses::of(&definition.body), &definition.body);
-    let linear = definition
-        .parameters
-        .iter()
-        .filter(|var| uses.repeated(**var, body).is_none());
-    linear
-        .flat_map(|var| uses.fields(*var))
-        .any(|(field, is_spine, arm)| !is_spine && !uses.is_linear(field, arm))
+    let parameters = definition.parameters.iter();
+    let are_repeated: Vec<bool> = (parameters.clone())
+        .map(|var| uses.repeated(*var, body).is_some())
+        .collect();
+    let repeats_an_element = (parameters.zip(&are_repeated))
+        .filter(|(_, is_repeated)| !**is_repeated)
+        .flat_map(|(var, _)| uses.fields(*var))
+        .any(|(field, is_spine, arm)| !is_spine && !uses.is_linear(field, arm));
+    (are_repeated, repeats_an_element)
 }
 
 /// What one walk tells of all the variables of a body, so that a deep pattern is not walked for each.
@@ -37,6 +43,7 @@ struct Uses<'e> {
 impl<'e> Uses<'e> {
     fn of(body: &'e Expr) -> Uses<'e> {
         let mut uses = Uses::default();
+        uses.counts.reserve(FEW_VARIABLES);
         uses.note(body, 1);
         uses.arms.sort_by_key(|(var, _)| var.number);
         uses

@@ -15,7 +15,7 @@
 //! producer must do nothing with its accumulator but build on it. Each function is converted once.
 
 use rustc_hash::FxHashSet;
-use treeless_ir::{Arm, Expr, Global, Kind, Test, Var};
+use treeless_ir::{Arm, ArmIndex, Expr, Global, Kind, Test, Var};
 
 use crate::engines::Declined;
 use crate::engines::pairs::{Pair, fuse_pairwise, has_static_parameters};
@@ -65,6 +65,7 @@ struct Fold {
     constants: Vec<Var>,
     /// Its arms, in which each recursive field stands for the fold of that field.
     algebra: Vec<Arm>,
+    operations: ArmIndex,
 }
 
 impl Fold {
@@ -115,6 +116,7 @@ impl Fold {
             id,
             index,
             constants,
+            operations: ArmIndex::of(algebra.iter().map(|arm| &arm.test)),
             algebra,
         })
     }
@@ -133,8 +135,15 @@ impl Fold {
             .iter()
             .copied()
             .zip(constants.iter().filter_map(Expr::as_var));
+        let own = match &cell.kind {
+            Kind::Con(con, _) => self
+                .operations
+                .first_for(&Test::Con(con.clone(), Vec::new())),
+            _ => None,
+        };
+        let own = own.and_then(|place| self.algebra.get(place)).cloned();
         let arms = renamed(
-            &Expr::case(Expr::default(), self.algebra.clone()),
+            &Expr::case(Expr::default(), Vec::from_iter(own)),
             given,
             &mut workspace.supply,
         );

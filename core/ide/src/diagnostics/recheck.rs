@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{Global, Symbol};
-use treeless_semantics::{Database, Outline, Unit, UnitKind, outline};
+use treeless_semantics::{Checked, Database, Outline, Unit, UnitKind, outline};
 use treeless_syntax::{ItemTree, ParsedItem, TextRange, TextSize};
 
 use crate::Diagnostic;
@@ -80,10 +80,11 @@ impl Checkpoint {
                     .filter_map(|index| Some((*index, file.outline.units.get(*index)?)));
                 units
                     .map(|(index, unit)| {
+                        let checked = file.checked(unit);
                         (
                             index,
-                            Uses::of(file, unit),
-                            of_unit(file, unit, file.checked(unit)),
+                            Uses::of(file, unit, checked),
+                            of_unit(file, unit, checked),
                         )
                     })
                     .collect::<Vec<_>>()
@@ -229,8 +230,7 @@ impl Graph {
 }
 
 impl Uses {
-    fn of(file: File, unit: &Unit) -> Uses {
-        let checked = file.checked(unit);
+    fn of(file: File, unit: &Unit, checked: &Checked) -> Uses {
         let bodies = checked
             .function
             .iter()
@@ -241,7 +241,7 @@ impl Uses {
             .filter(|callee: &Global| callee.module == file.id);
         Uses {
             callees: own.map(|callee| callee.name).collect(),
-            needs: Needs::of(file, unit),
+            needs: Needs::of(file, unit, checked),
         }
     }
 }

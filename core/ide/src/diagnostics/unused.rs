@@ -4,7 +4,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_ir::{Global, Symbol};
-use treeless_semantics::{Entity, IF_THEN_ELSE, Mention, Outline, Unit, UnitKind, outline};
+use treeless_semantics::{
+    Checked, Entity, IF_THEN_ELSE, Mention, Outline, Unit, UnitKind, outline,
+};
 use treeless_syntax::{Element, SyntaxKind, TextRange, TextSize};
 
 use crate::diagnostics::mistakes::Mistake;
@@ -25,11 +27,10 @@ pub(crate) struct Needs {
 }
 
 impl Needs {
-    pub fn of(file: File, unit: &Unit) -> Needs {
+    pub fn of(file: File, unit: &Unit, checked: &Checked) -> Needs {
         let has_private = !file.outline.is_public(u32::MAX);
         let (mut modules, mut functions) = (Vec::new(), Vec::new());
-        let named = file
-            .checked(unit)
+        let named = checked
             .mentions
             .iter()
             .filter_map(|mention| mention.entity.global());
@@ -79,7 +80,7 @@ pub(crate) fn with_fixes(file: File, range: TextRange) -> Vec<Mistake> {
         .outline
         .units
         .iter()
-        .map(|unit| Needs::of(file, unit))
+        .map(|unit| Needs::of(file, unit, file.checked(unit)))
         .collect();
     let needs: Vec<&Needs> = needs.iter().collect();
     let imports = idle_imports(file, &needs)
@@ -246,7 +247,7 @@ fn of_function(file: File, unit: &Unit) -> Option<Diagnostic> {
 fn with_callers<'db>(file: File, unit: &'db Unit, idle: &[&'db Unit]) -> Vec<&'db Unit> {
     let mut callers: FxHashMap<Symbol, Vec<&Unit>> = FxHashMap::default();
     for caller in idle {
-        for callee in Needs::of(file, caller).functions {
+        for callee in Needs::of(file, caller, file.checked(caller)).functions {
             callers.entry(callee).or_default().push(caller);
         }
     }

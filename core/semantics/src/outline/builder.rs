@@ -40,6 +40,7 @@ pub(super) fn build(db: &dyn Db, file: File) -> Outline {
         unnamed: 0,
         definitions: Vec::new(),
     };
+    builder.outline.make_room(file.skeleton(db).len());
     if module != Global::STANDARD {
         builder.see(0, outline(db, Global::STANDARD.into()));
     }
