@@ -11,13 +11,21 @@ const MOST_LINKS: usize = 40;
 
 /// The key of the module at `path`, which all names of one file share.
 pub fn key_of(path: &Path) -> Symbol {
-    let name = name_of(path);
-    let real = first_hard_link(real(Path::new(name.as_str())));
-    real.to_str().map_or(name, Symbol::from)
+    let identity = identity_of(path);
+    (identity.to_str()).map_or_else(|| name_of(path), Symbol::from)
+}
+
+/// What the key is made from.
+pub fn identity_of(path: &Path) -> PathBuf {
+    first_hard_link(real(Path::new(&absolute(path))))
 }
 
 /// `path` made absolute, with its links as they are. Standard input lies in the current folder.
 pub fn name_of(path: &Path) -> Symbol {
+    absolute(path).into()
+}
+
+fn absolute(path: &Path) -> String {
     let path = if is_standard_input(path) {
         Path::new("<stdin>")
     } else {
@@ -35,7 +43,7 @@ pub fn name_of(path: &Path) -> Symbol {
             part => plain.push(part),
         }
     }
-    plain.to_string_lossy().as_ref().into()
+    plain.to_string_lossy().into_owned()
 }
 
 /// The absolute `path` with its links followed. It need not exist: a new document has no file yet.

@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use treeless_ide::{Extent, Severity, Symbol};
 use treeless_semantics::{Database, outline};
+use treeless_syntax::Parse;
 
 use crate::disk::Disk;
 use crate::failure::{Failure, Outcome};
@@ -35,17 +37,30 @@ pub fn new_database() -> Database {
 }
 
 /// Puts a file into the database under the name that the user gave it, and gives its key.
-pub fn add(db: &mut Database, source: &Source) -> Symbol {
+fn add(db: &mut Database, source: &Source, parse: Parse) -> Symbol {
     let key = paths::key_of(&source.path);
-    db.set_text(key, Some(&source.text));
+    db.set_parsed(key, parse);
     db.set_name(key, paths::name_of(&source.path));
     key
+}
+
+/// The same for many. They are parsed on all cores, while the library is loaded.
+pub fn add_all(db: &mut Database, sources: &[Source]) -> Vec<Symbol> {
+    let handle = db.clone();
+    let parse = |source: &Source| Parse::new(&source.text);
+    let (parses, ()): (Vec<Parse>, ()) = rayon::join(
+        || sources.par_iter().map(parse).collect(),
+        move || _ = outline(&handle, "Standard".into()),
+    );
+    std::iter::zip(sources, parses)
+        .map(|(source, parse)| add(db, source, parse))
+        .collect()
 }
 
 impl Project {
     pub fn open(path: &Path) -> Outcome<Project> {
         let (source, mut db) = (Source::read(path)?, new_database());
-        let file = add(&mut db, &source);
+        let file = add(&mut db, &source, Parse::new(&source.text));
         // The process ends with the command, and need not spend time on freeing the database.
         Ok(Project {
             db: Box::leak(Box::new(db)),

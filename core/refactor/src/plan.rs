@@ -128,8 +128,8 @@ pub fn for_file(
         .iter()
         .filter(|unit| !matches!(unit.kind, UnitKind::Law | UnitKind::Map(_)));
     let ids: Vec<Global> = units.map(|unit| unit.id).collect();
-    map_on_cores(db, &ids, 64, |db, id| {
-        _ = treeless_semantics::checked(db, *id)
+    map_on_cores(db, &Vec::from_iter(ids.chunks(64)), 2, |db, ids| {
+        treeless_semantics::all_checked(db, ids.iter().copied());
     });
     let mut plan = Plan {
         layer: Layer::new(module, None, 0),

@@ -258,6 +258,15 @@ impl Database {
         self.set(module, status, text.unwrap_or_default());
     }
 
+    /// [`Database::set_text`], for a text that has been parsed elsewhere.
+    #[doc(hidden)]
+    pub fn set_parsed(&mut self, module: Symbol, parse: Parse) {
+        match self.knows(module) {
+            true => self.set_text(module, Some(parse.text())),
+            false => _ = self.add(module, module, Status::Present, parse),
+        }
+    }
+
     /// Tells what now lies at `path`.
     pub fn set_found(&mut self, path: Symbol, found: &Found) {
         let (status, text) = contents(found);

@@ -34,4 +34,4 @@ pub use problem::{Fault, Problem};
 pub use program::View;
 pub use scope::Scope;
 pub use terms::Tightness;
-pub use units::{IF_THEN_ELSE, checked, cluster, locals};
+pub use units::{IF_THEN_ELSE, all_checked, checked, cluster, locals};

@@ -56,6 +56,13 @@ pub fn checked(db: &dyn Db, id: Global) -> &Checked {
     type_check(db, Key::new(db, id))
 }
 
+/// [`checked`] for each of `ids`. It is quicker to look up all their names first.
+pub fn all_checked(db: &dyn Db, ids: impl Iterator<Item = Global>) -> Vec<&Checked> {
+    let keys: Vec<Key> = ids.map(|id| Key::new(db, id)).collect();
+    keys.iter().for_each(|key| _ = environment(db, *key));
+    keys.into_iter().map(|key| type_check(db, key)).collect()
+}
+
 /// The variables of a unit with their types, which are not worth keeping.
 pub fn locals(db: &dyn Db, id: Global) -> Vec<Local> {
     run_check(db, Key::new(db, id), true).locals

@@ -39,13 +39,14 @@ impl Arguments {
     pub fn run(self) -> Outcome {
         threads::start_pool();
         let db = Box::leak(Box::new(project::new_database()));
-        let (mut keys, mut unreadable) = (Vec::new(), Vec::new());
+        let (mut sources, mut unreadable) = (Vec::new(), Vec::new());
         for path in files::find_all(&self.paths) {
             match path.and_then(|path| Source::read(&path)) {
-                Ok(source) => keys.push(project::add(db, &source)),
+                Ok(source) => sources.push(source),
                 Err(failure) => unreadable.push(failure),
             }
         }
+        let keys = project::add_all(db, &sources);
         let of_file = |db: &mut _, file: &Symbol| {
             treeless_ide::diagnostics(db, *file)
                 .into_iter()

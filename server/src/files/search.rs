@@ -14,8 +14,12 @@ use crate::paths;
 pub fn find_all(paths: &[PathBuf]) -> Vec<Outcome<PathBuf>> {
     let mut seen = FxHashSet::default();
     let all = paths.iter().flat_map(|path| find(path));
-    all.filter(|found| found.iter().all(|path| seen.insert(paths::key_of(path))))
-        .collect()
+    all.filter(|found| {
+        found
+            .iter()
+            .all(|path| seen.insert(paths::identity_of(path)))
+    })
+    .collect()
 }
 
 /// `path` itself, or if it is a folder the Hope files below it, in order of name. What is hidden or

@@ -7,8 +7,10 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use treeless_fusion::Facts;
 use treeless_ir::{Global, Symbol};
-use treeless_semantics::{Checked, Database, Outline, Unit, UnitKind, outline};
+use treeless_refactor::knowledge::Knowledge;
+use treeless_semantics::{Checked, Database, Outline, Unit, UnitKind, all_checked, outline};
 use treeless_syntax::{ItemTree, ParsedItem, TextRange, TextSize};
 
 use crate::Diagnostic;
@@ -17,7 +19,7 @@ use crate::diagnostics::unused::{self, Needs};
 use crate::file::{File, map_on_cores};
 
 /// The units that one core takes at a time.
-const CHUNK: usize = 50;
+const CHUNK: usize = 100;
 /// The items that two checkpoints share or do not.
 const ITEMS_IN_A_RUN: usize = 128;
 
@@ -69,27 +71,8 @@ impl Checkpoint {
                 Some((old, stale)) => (Some(old), stale),
                 None => (None, (0..outline.units.len()).collect()),
             };
-        let checked = map_on_cores(
-            db,
-            &stale.chunks(CHUNK).collect::<Vec<_>>(),
-            4,
-            |db, chunk| {
-                let file = File::new(db, id);
-                let units = chunk
-                    .iter()
-                    .filter_map(|index| Some((*index, file.outline.units.get(*index)?)));
-                units
-                    .map(|(index, unit)| {
-                        let checked = file.checked(unit);
-                        (
-                            index,
-                            Uses::of(file, unit, checked),
-                            of_unit(file, unit, checked),
-                        )
-                    })
-                    .collect::<Vec<_>>()
-            },
-        );
+        let chunks: Vec<&[usize]> = stale.chunks(CHUNK).collect();
+        let checked = map_on_cores(db, &chunks, 2, |db, chunk| check(File::new(db, id), chunk));
         let kept = old
             .iter()
             .flat_map(|old| &old.diagnostics)
@@ -120,6 +103,26 @@ impl Checkpoint {
         };
         (all, Checkpoint(Some(Arc::new(known))))
     }
+}
+
+/// Takes all of these units through each pass before the next. The code of one pass fits the
+/// processor's caches, and that of all does not: unit by unit takes a sixth longer.
+fn check(file: File, indices: &[usize]) -> Vec<(usize, Uses, Vec<Diagnostic>)> {
+    let units: Vec<(usize, &Unit)> = (indices.iter())
+        .filter_map(|index| Some((*index, file.outline.units.get(*index)?)))
+        .collect();
+    let checked = all_checked(file.db, units.iter().map(|(_, unit)| unit.id));
+    let both = || std::iter::zip(&units, &checked);
+    let uses: Vec<Uses> = both()
+        .map(|((_, unit), checked)| Uses::of(file, unit, checked))
+        .collect();
+    let knowledge = Knowledge::new(file.db, file.id);
+    for callee in uses.iter().flat_map(|uses| &uses.callees) {
+        knowledge.annotation(Global::declared(file.id, *callee));
+    }
+    (both().zip(uses))
+        .map(|(((index, unit), checked), uses)| (*index, uses, of_unit(file, unit, checked)))
+        .collect()
 }
 
 /// The trees of `items`, in runs that are shared with `old` where they can be, and the items that differ.
