@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use treeless_ide::{Extent, Severity, Symbol};
-use treeless_semantics::{Database, outline};
+use treeless_semantics::{Database, library, outline};
 use treeless_syntax::Parse;
 
 use crate::disk::Disk;
@@ -13,6 +13,9 @@ use crate::failure::{Failure, Outcome};
 use crate::files::Source;
 use crate::paths;
 use crate::report::Reporter;
+
+/// The bytes that one core parses at a time.
+const PIECE: usize = 1 << 15;
 
 /// One file, and all that it uses.
 pub struct Project {
@@ -47,10 +50,13 @@ fn add(db: &mut Database, source: &Source, parse: Parse) -> Symbol {
 /// The same for many. They are parsed on all cores, while the library is loaded.
 pub fn add_all(db: &mut Database, sources: &[Source]) -> Vec<Symbol> {
     let handle = db.clone();
-    let parse = |source: &Source| Parse::new(&source.text);
+    let parse = |source: &Source| {
+        let pieces: Vec<&str> = Parse::pieces(&source.text, PIECE).collect();
+        Parse::joined(pieces.into_par_iter().map(Parse::new).collect())
+    };
     let (parses, ()): (Vec<Parse>, ()) = rayon::join(
         || sources.par_iter().map(parse).collect(),
-        move || _ = outline(&handle, "Standard".into()),
+        move || _ = outline(&handle, library::STANDARD.into()),
     );
     std::iter::zip(sources, parses)
         .map(|(source, parse)| add(db, source, parse))
@@ -75,7 +81,7 @@ impl Project {
             .imports()
             .map(|import| import.module);
         let own = used
-            .filter(|module| treeless_semantics::library::text(module).is_none())
+            .filter(|module| library::text(module).is_none())
             .chain([self.file]);
         self.report_errors_of(own)
     }

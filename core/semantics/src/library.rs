@@ -5,6 +5,8 @@ use treeless_ir::Symbol;
 use crate::Db;
 use crate::database::Status;
 
+pub const STANDARD: &str = treeless_ir::Global::STANDARD;
+
 macro_rules! modules {
     ($($name:literal)*) => {
         /// The names of the modules, Standard first.

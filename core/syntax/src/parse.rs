@@ -9,6 +9,7 @@ use crate::items::next_item;
 use crate::lexer::{is_line_end, tokenize_from};
 use crate::limits::MAX_FILE_BYTES;
 use crate::parser::parse_item;
+use crate::tree::Token;
 use crate::{ItemTree, SyntaxKind};
 
 const ALLOW: &str = "!allow";
@@ -44,6 +45,15 @@ pub struct Splice {
 }
 
 impl ParsedItem {
+    fn new(text: &str, range: TextRange, tokens: &[Token]) -> ParsedItem {
+        let tree = Arc::new(parse_item(text, range, tokens));
+        ParsedItem {
+            range,
+            has_errors: tree.has_errors(),
+            tree,
+        }
+    }
+
     /// From its first token to its last.
     pub fn range(&self) -> TextRange {
         self.range
@@ -63,6 +73,52 @@ impl Parse {
         let mut parse = Parse::default();
         parse.edit(text);
         parse
+    }
+
+    /// `text` in runs of whole lines, each but the last of at least `size` bytes.
+    pub fn pieces(text: &str, size: usize) -> impl Iterator<Item = &str> {
+        let mut rest = text;
+        std::iter::from_fn(move || {
+            let line_end = rest.bytes().skip(size).position(|byte| byte == b'\n');
+            let piece;
+            (piece, rest) = rest.split_at(line_end.map_or(rest.len(), |at| size + at + 1));
+            Some(piece).filter(|piece| !piece.is_empty())
+        })
+    }
+
+    /// The parse of a text, from those of its [`Parse::pieces`]. It parses only around the seams.
+    pub fn joined(pieces: Vec<Parse>) -> Parse {
+        let mut whole = Parse {
+            text: pieces.iter().map(Parse::text).collect(),
+            items: Vec::new(),
+        };
+        if whole.is_too_large() {
+            return whole;
+        }
+        let (mut start, mut runs) = (TextSize::default(), Vec::new());
+        for Parse { text, mut items } in pieces {
+            // The last may go on in the next piece.
+            items.pop();
+            items.iter_mut().for_each(|item| item.range += start);
+            start += TextSize::of(&text);
+            runs.push(items);
+        }
+        let (mut offset, mut tokens) = (TextSize::default(), Vec::new());
+        let mut runs = runs.into_iter().peekable();
+        while let Some(range) = next_item(&whole.text, offset, &mut tokens) {
+            let start = |item: &ParsedItem| item.range.start();
+            let is_behind =
+                |run: &Vec<_>| run.last().is_none_or(|last| start(last) < range.start());
+            while runs.next_if(is_behind).is_some() {}
+            let known = runs.peek_mut().and_then(|run| {
+                let first = run.binary_search_by_key(&range.start(), start).ok()?;
+                Some(run.split_off(first))
+            });
+            let parsed = || vec![ParsedItem::new(&whole.text, range, &tokens)];
+            whole.items.extend(known.unwrap_or_else(parsed));
+            offset = whole.items.last().map_or(range, ParsedItem::range).end();
+        }
+        whole
     }
 
     /// Changes the text, and parses only the items that the change touches.
@@ -94,13 +150,7 @@ impl Parse {
                 kept = index;
                 break;
             }
-            let tree = Arc::new(parse_item(text, range, &tokens));
-            let has_errors = tree.has_errors();
-            fresh.push(ParsedItem {
-                range,
-                has_errors,
-                tree,
-            });
+            fresh.push(ParsedItem::new(text, range, &tokens));
             offset = range.end();
         }
         for item in self.items.iter_mut().skip(kept) {

@@ -26,10 +26,7 @@ enum Form {
 /// The line of the first bad byte, in a file that is otherwise UTF-8 with accents or the like. To
 /// read it as Windows-1252 would garble those.
 pub fn line_of_stray_byte(bytes: &[u8]) -> Option<usize> {
-    let first = bytes
-        .utf8_chunks()
-        .next()
-        .filter(|chunk| !chunk.invalid().is_empty())?;
+    let valid = bytes.get(..std::str::from_utf8(bytes).err()?.valid_up_to())?;
     let wide = bytes
         .utf8_chunks()
         .flat_map(|chunk| chunk.valid().chars())
@@ -41,7 +38,7 @@ pub fn line_of_stray_byte(bytes: &[u8]) -> Option<usize> {
             .filter(|chunk| !chunk.invalid().is_empty())
             .count()
         && !bytes.contains(&0);
-    is_utf8.then(|| first.valid().matches('\n').count() + 1)
+    is_utf8.then(|| valid.split(|byte| *byte == b'\n').count())
 }
 
 impl Encoding {

@@ -5,9 +5,11 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
-use lsp_types::notification::PublishDiagnostics;
+use lsp_types::notification::{Notification, PublishDiagnostics};
 use lsp_types::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 use treeless_ide::{Checkpoint, Severity, Symbol};
 use treeless_semantics::Stop;
 
@@ -29,10 +31,17 @@ pub struct Publisher {
 
 /// For each document, a hash of the last message, and what it came from.
 #[derive(Clone, Default)]
-struct Sent(Arc<Mutex<FxHashMap<Symbol, (u64, Checkpoint)>>>);
+struct Sent(Arc<Mutex<FxHashMap<Symbol, (u64, Sources)>>>);
+
+#[derive(Clone, Default)]
+struct Sources {
+    checkpoint: Checkpoint,
+    /// Each with its JSON. A keystroke leaves most of them as they were.
+    diagnostics: Arc<[Arc<(Diagnostic, Box<RawValue>)>]>,
+}
 
 impl Sent {
-    fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Checkpoint)>> {
+    fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Sources)>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -99,31 +108,42 @@ impl Publisher {
         self.current.raise();
         // What is being sent just now must come first.
         let _sent = self.sent.lock();
-        Frame::notification::<PublishDiagnostics>(&PublishDiagnosticsParams::new(
-            uri,
-            Vec::new(),
-            None,
-        ))
-        .send();
+        let params = PublishDiagnosticsParams::new(uri, Vec::new(), None);
+        Frame::notification::<PublishDiagnostics>(&params).send();
     }
 }
 
-fn message(
-    snapshot: &Snapshot,
-    file: Symbol,
-    checkpoint: &Checkpoint,
-) -> Option<(Frame, Checkpoint)> {
+fn message(snapshot: &Snapshot, file: Symbol, old: &Sources) -> Option<(Frame, Sources)> {
+    #[derive(Serialize)]
+    struct Params<'a> {
+        uri: Url,
+        diagnostics: Vec<&'a RawValue>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        version: Option<i32>,
+    }
     let mut converter = Converter::new(snapshot, file);
-    let (found, checkpoint) = treeless_ide::diagnostics_since(&snapshot.db, file, checkpoint);
-    let diagnostics = found
-        .iter()
+    let (found, checkpoint) = treeless_ide::diagnostics_since(&snapshot.db, file, &old.checkpoint);
+    let with_json = |(index, new): (usize, Diagnostic)| match old.diagnostics.get(index) {
+        Some(known) if known.0 == new => Some(Arc::clone(known)),
+        _ => to_raw_value(&new).ok().map(|json| Arc::new((new, json))),
+    };
+    let diagnostics: Arc<[_]> = (found.iter())
         .filter_map(|diagnostic| converter.diagnostic(diagnostic))
+        .enumerate()
+        .filter_map(with_json)
         .collect();
-    let params =
-        PublishDiagnosticsParams::new(snapshot.uri(file)?, diagnostics, snapshot.version(file));
+    let params = Params {
+        uri: snapshot.uri(file)?,
+        diagnostics: diagnostics.iter().map(|one| &*one.1).collect(),
+        version: snapshot.version(file),
+    };
+    let frame = Frame::untyped_notification(PublishDiagnostics::METHOD, &params);
     Some((
-        Frame::notification::<PublishDiagnostics>(&params),
-        checkpoint,
+        frame,
+        Sources {
+            checkpoint,
+            diagnostics,
+        },
     ))
 }
 
@@ -154,15 +174,13 @@ impl<'a> Converter<'a> {
             Severity::Information => DiagnosticSeverity::INFORMATION,
             Severity::Hint => DiagnosticSeverity::HINT,
         };
-        let mut message = diagnostic.message.clone();
-        diagnostic
-            .notes
-            .iter()
-            .for_each(|note| message.extend(["\n", note]));
-        diagnostic
-            .help
-            .iter()
-            .for_each(|help| message.extend(["\nhelp: ", help]));
+        let notes = diagnostic.notes.iter().flat_map(|note| ["\n", note]);
+        let help = diagnostic.help.iter().flat_map(|help| ["\nhelp: ", help]);
+        let parts = std::iter::once(&*diagnostic.message)
+            .chain(notes)
+            .chain(help);
+        let mut message = String::with_capacity(parts.clone().map(str::len).sum());
+        message.extend(parts);
         let related = diagnostic.related.iter().filter(|_| self.shows_related);
         let related = related.filter_map(|related| {
             Some(DiagnosticRelatedInformation {

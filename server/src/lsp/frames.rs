@@ -24,6 +24,12 @@ pub enum Message {
     Invalid(Response),
 }
 
+/// Lets a pipe to the client hold a long file's diagnostics at once. Other outputs stay as they are.
+pub fn widen_output() {
+    #[cfg(target_os = "linux")]
+    rustix::pipe::fcntl_setpipe_size(io::stdout(), 1 << 19).ok();
+}
+
 /// `None` at the end of the input.
 pub fn read(input: &mut impl BufRead) -> Option<Message> {
     let length = read_headers(input)?;
@@ -56,6 +62,10 @@ impl Frame {
     /// This skips the tree of JSON values that tower-lsp would build first, which for a file's
     /// diagnostics costs more than finding them.
     pub fn notification<N: Notification>(params: &N::Params) -> Frame {
+        Frame::untyped_notification(N::METHOD, params)
+    }
+
+    pub fn untyped_notification(method: &str, params: &impl Serialize) -> Frame {
         #[derive(Serialize)]
         struct Envelope<'a, P> {
             jsonrpc: &'a str,
@@ -64,7 +74,7 @@ impl Frame {
         }
         Frame::new(&Envelope {
             jsonrpc: "2.0",
-            method: N::METHOD,
+            method,
             params,
         })
     }

@@ -23,6 +23,7 @@ const GRACE: Duration = Duration::from_secs(1);
 
 /// Serves until `exit` or the end of the input. Returns whether `shutdown` came first.
 pub async fn serve(mut service: LspService<impl LanguageServer>, socket: ClientSocket) -> bool {
+    frames::widen_output();
     let (mut to_client, mut from_client) = socket.split();
     tokio::spawn(async move {
         while let Some(request) = to_client.next().await {

@@ -1,6 +1,7 @@
 //! The invariants, on seeded random text.
 
 use fastrand::Rng;
+use treeless_syntax::Parse;
 
 use crate::invariants::*;
 use crate::random_text::{damage, program};
@@ -29,6 +30,11 @@ fn damaged_text_is_read_whole_and_parsed_as_if_anew() {
             tokens_cover_the_text(&damaged);
             tree_gives_back_the_text(&damaged);
             editing_equals_parsing_anew(&text, &damaged);
+            let pieces = Parse::pieces(&damaged, random.usize(..200));
+            assert_eq!(
+                Parse::joined(pieces.map(Parse::new).collect()),
+                Parse::new(&damaged)
+            );
             formatting_keeps_meaning_and_its_own_output(&damaged);
             text = damaged;
         }
