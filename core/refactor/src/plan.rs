@@ -5,6 +5,7 @@
 //! depends on the present program alone, so planning the result again changes nothing.
 
 mod crew;
+mod depth;
 mod estimates;
 mod measure;
 mod price;
@@ -21,22 +22,20 @@ use treeless_ir::{Function, Global, Program, Symbol};
 use treeless_semantics::{Database, UnitKind};
 
 use crate::candidate::Refusal;
-use crate::draft::{Draft, Layer};
+use crate::draft::Layer;
 use crate::file::{File, map_on_cores};
 use crate::knowledge::{Knowledge, group};
 use crate::referee::Saving;
 use crate::size::size;
 use crate::workload::Workload;
 use crew::Crew;
+use depth::Depths;
 use measure::{Goal, WORKLOAD_LIMITS};
 use price::Price;
 use search::Search;
 
 /// A shorter run is an example of a call. It mostly builds its own input, and says nothing of what matters.
 const LEAST_STEPS: u64 = 300;
-/// A function that stands on more levels of calls does so small a part of its own work that no
-/// generated input can show a saving in it, and each trial would run all that lies below.
-const MOST_LEVELS: usize = 12;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -232,11 +231,11 @@ fn by_levels(
             .push((series, found.members));
     }
     let (earlier, done): (Vec<Global>, _) = (plan.layer.touched().collect(), AtomicUsize::new(0));
-    let mut depths: FxHashMap<Global, usize> = FxHashMap::default();
+    let mut depths = Depths::default();
     for level in levels.values() {
         let is_too_deep = |members: &[Global]| {
             settings.choice == Choice::Worth
-                && depth(plan.layer.over(&knowledge), members, &depths) > MOST_LEVELS
+                && depths.are_too_many(plan.layer.over(&knowledge), members)
         };
         let due: Vec<_> = level
             .iter()
@@ -270,20 +269,9 @@ fn by_levels(
             plan.record.extend(record);
         }
         for (_, members) in level {
-            let own = depth(plan.layer.over(&knowledge), members, &depths);
-            depths.extend(members.iter().map(|id| (*id, own)));
+            depths.note(plan.layer.over(&knowledge), members);
         }
     }
-}
-
-/// How many levels of calls `members` stand on, given that of the groups below.
-fn depth(draft: Draft, members: &[Global], depths: &FxHashMap<Global, usize>) -> usize {
-    let own = draft.reach(members, |id| !id.is_declared() && !depths.contains_key(&id));
-    own.iter()
-        .flat_map(|id| draft.callees(*id))
-        .filter_map(|id| depths.get(&id))
-        .max()
-        .map_or(0, |below| below + 1)
 }
 
 /// Plans each of `subjects`, and each function that comes of them, on inputs that are drawn for it.

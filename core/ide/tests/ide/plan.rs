@@ -286,3 +286,20 @@ dec f : list num -> num;
     let fused = treeless_ide::Edit::apply(fixture.text(), found.actions[0].edits.as_ref().unwrap());
     assert!(fused.contains(" : list num # list num -> num;"), "{fused}");
 }
+
+#[test]
+fn a_long_chain_of_calls_is_fused_only_at_its_start_and_only_once() {
+    let link = |i| {
+        format!(
+            "dec f{i} : list num -> list num;\n--- f{i} xs <= map (+ 1) (f{} xs);\n",
+            i - 1
+        )
+    };
+    let start = "uses lists;\ndec f0 : list num -> list num;\n--- f0 xs <= map (+ 1) xs;\n";
+    let text = start.to_owned() + &(1..=100).map(link).collect::<String>();
+    let fused = plan(&Fixture::new(&text), Take::WorthItsLines).fused.text;
+    assert!(fused.contains("--- f2(x :: xs) <= (x + 1 + 1 + 1) :: f2 xs;"));
+    assert!(fused.ends_with(&(70..=100).map(link).collect::<String>()));
+    let again = plan(&Fixture::new(&fused), Take::WorthItsLines);
+    assert_eq!(changed(&again), Vec::<&str>::new());
+}
