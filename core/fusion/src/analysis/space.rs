@@ -57,8 +57,8 @@ pub fn piles_up(workspace: &Workspace, functions: &[Global]) -> bool {
     })
 }
 
-/// Whether a call that ended the function, and leads back to it, would wait in an argument of `fused`.
-/// A loop would then take stack for each round.
+/// Whether a call that ended the function, and leads back to it, would wait in an argument of `fused`,
+/// or in the `let` that names it for two branches. A loop would then take stack for each round.
 pub fn delays_a_loop(
     workspace: &Workspace,
     function: &Function,
@@ -80,9 +80,10 @@ pub fn delays_a_loop(
         let is_hole = |expr: &&Expr| expr.as_var() == Some(*var);
         tails(hole).iter().any(loops)
             && tails(&site.term).iter().any(is_hole)
-            && fused.any(|call| {
-                as_call(call).is_some() && call.children().any(|argument| is_hole(&argument))
-            })
+            && (Occurrences::of(*var, fused).written > 1
+                || fused.any(|call| {
+                    as_call(call).is_some() && call.children().any(|argument| is_hole(&argument))
+                }))
     })
 }
 
@@ -184,12 +185,7 @@ pub fn builds_at_once(
             .find(|(hole, _)| *hole == var)
             .map_or(0, |(_, hole)| row(hole, &|_| 0))
     };
-    let is_lazy = |call: &Expr, index: usize| {
-        let parameter = workspace
-            .callee(call)
-            .and_then(|(callee, _)| callee.parameters.get(index).copied());
-        parameter.is_none_or(|parameter| !parameter.is_strict)
-    };
+    let is_lazy = |call: &Expr, index: usize| is_lazy(workspace, call, index);
     let of_call = |call: &Expr, is_counted: &dyn Fn(&Expr, usize) -> bool| -> usize {
         let arguments = as_call(call)
             .into_iter()
@@ -224,11 +220,26 @@ pub fn builds_at_once(
             .map(|found| anywhere(&found.body))
             .fold(anywhere(old), usize::max)
     };
-    at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
-        || (anywhere(fused) > SHORT_ROW && anywhere(fused) > in_sources() + SHORT_ROW)
+    let made = workspace.reachable_definitions(fused);
+    let in_result =
+        (made.iter().map(|found| anywhere(&found.body))).fold(anywhere(fused), usize::max);
+    // A hole that is written twice gets a `let` around the whole.
+    let is_named = |(var, _): &(Var, Expr)| {
+        of_hole(*var) > SHORT_ROW && Occurrences::of(*var, fused).written > 1
+    };
+    site.holes.iter().any(is_named)
+        || at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
+        || (in_result > SHORT_ROW && in_result > in_sources() + SHORT_ROW)
         || (!site.is_a_tail(function)
             && (row(fused, &of_hole) > row(old, &of_hole) + SHORT_ROW
                 || built(fused) > built(old) + SHORT_ROW))
+}
+
+fn is_lazy(workspace: &Workspace, call: &Expr, index: usize) -> bool {
+    let parameter = workspace
+        .callee(call)
+        .and_then(|(callee, _)| callee.parameters.get(index).copied());
+    parameter.is_none_or(|parameter| !parameter.is_strict)
 }
 
 /// Whether a new function passes a long constant that no source has. It has been put together from
@@ -249,8 +260,15 @@ pub fn joins_constants(workspace: &Workspace, site: &Site, fused: &Expr) -> bool
     };
     workspace.reachable_definitions(fused).iter().any(|found| {
         found.body.any(|call| {
-            matches!(as_call(call), Some((id, [_, rest])) if workspace.is_append(id)
-                && is_constant(rest) && row(rest, &|_| 0) > SHORT_ROW && is_new(rest))
+            let arguments = as_call(call)
+                .into_iter()
+                .flat_map(|(_, arguments)| arguments);
+            arguments.enumerate().any(|(index, argument)| {
+                row(argument, &|_| 0) > SHORT_ROW
+                    && is_constant(argument)
+                    && is_lazy(workspace, call, index)
+                    && is_new(argument)
+            })
         })
     })
 }

@@ -14,9 +14,10 @@ use rustc_hash::FxHashSet;
 use treeless_ir::{Expr, Global, Kind, Law, Substitution, Var};
 
 use crate::analysis::higher_order::ToMade;
-use crate::terms::shape::{as_call, count_calls};
+use crate::terms::shape::{as_call, count_calls, truth};
 use crate::terms::sharing::renamed;
 use crate::terms::simplify::Aim;
+use crate::terms::typing::is_well_typed;
 use crate::terms::workspace::Workspace;
 
 /// Each with its index among the laws of the request.
@@ -124,7 +125,11 @@ impl Laws<'_> {
                 let bind = |body, (old, new): &(Var, Var)| {
                     Expr::bind(*new, found.get(old).cloned().unwrap_or_default(), body)
                 };
-                let right = workspace.simplify(bound.iter().rfold(right, bind), Aim::Fuse);
+                let right = bound.iter().rfold(right, bind);
+                if has_other_type(workspace, term, &right) {
+                    return None;
+                }
+                let right = workspace.simplify(right, Aim::Fuse);
                 workspace.laws_used.push(*index);
                 workspace.removed.extend(
                     term.children()
@@ -135,6 +140,13 @@ impl Laws<'_> {
             },
         )
     }
+}
+
+/// A right side may ask more of the law's variables than the left. That shows here in what they
+/// stand for, which fusion may go on to drop; and at the end in the variables of the function.
+fn has_other_type(workspace: &Workspace, left: &Expr, right: &Expr) -> bool {
+    let either = Expr::conditional(truth(true), left.clone(), right.clone());
+    !is_well_typed(workspace, &either) && is_well_typed(workspace, left)
 }
 
 fn matches(pattern: &Expr, term: &Expr, variables: &[Var], found: &mut Substitution) -> bool {

@@ -38,12 +38,10 @@ pub(crate) fn finish(
     }
     // Only written-out cells make the strictness of the new functions matter.
     let holds_cells = |term: &Expr| term.any(|part| row(part, &|_| 0) > 1);
+    let (made, holes) = (workspace.reachable_definitions(&term), &request.site.holes);
     if holds_cells(&term)
-        || request
-            .site
-            .holes
-            .iter()
-            .any(|(_, hole)| row(hole, &|_| 0) > 1)
+        || made.iter().any(|found| holds_cells(&found.body))
+        || holes.iter().any(|(_, hole)| row(hole, &|_| 0) > 1)
     {
         workspace.annotate_since(0);
     }

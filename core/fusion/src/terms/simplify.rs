@@ -120,7 +120,7 @@ impl Simplifier<'_, '_> {
         let body = self.expr(body);
         self.known.remove(&var);
         let uses = Occurrences::of(var, &body);
-        if self.can_inline(&value, uses) {
+        if self.can_inline(&value, uses) || self.would_wait(var, &value, &body, uses) {
             self.workspace
                 .removed
                 .extend(written_cell(&value).filter(|_| uses.written == 0));
@@ -141,6 +141,15 @@ impl Simplifier<'_, '_> {
         is_wanted
             && (uses.is_linear() || is_worth_copying)
             && self.workspace.is_put_in(value, !is_lambda(value), uses)
+    }
+
+    /// Whether a `let` would only keep a new loop's call from being the last thing that `body` does.
+    fn would_wait(&self, var: Var, value: &Expr, body: &Expr, uses: Occurrences) -> bool {
+        let goes_round = |tail: &Expr| matches!(tail.kind, Kind::Call(id, _) if id.is_made());
+        uses.is_linear()
+            && tails(value).into_iter().any(goes_round)
+            && tails(body).iter().any(|tail| tail.as_var() == Some(var))
+            && self.workspace.is_put_in(value, true, uses)
     }
 
     fn inline(&mut self, var: Var, value: Expr, body: Expr, uses: Occurrences) -> Expr {

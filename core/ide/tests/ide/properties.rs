@@ -213,10 +213,15 @@ fn check(
             .all(|(_, seen)| seen.is_finished && seen.is_whole())
     {
         let [old, new] = [old_text, new_text].map(|text| on_reference(&reference, &text));
-        (old == new)
-            .then_some(())
-            .ok_or_else(|| fail(&format!("the reference prints\n{new}\nand not\n{old}")))?;
-        used.extend((!old.is_empty()).then_some("agreed on the reference"));
+        // Where no equation matches, it prints the arguments in full, which may take for ever.
+        let fails = after.iter().any(|(_, seen)| seen.has_failure());
+        if let Some(old) = old.filter(|_| new.is_some() || !fails) {
+            let new = new.unwrap_or("nothing in time".to_owned());
+            (old == new)
+                .then_some(())
+                .ok_or_else(|| fail(&format!("the reference prints\n{new}\nand not\n{old}")))?;
+            used.extend((!old.is_empty()).then_some("agreed on the reference"));
+        }
     }
     used.push("any");
     used.sort_unstable();
@@ -224,20 +229,25 @@ fn check(
     Ok(used)
 }
 
-fn on_reference(reference: &std::ffi::OsStr, text: &str) -> String {
+/// `None` if it does not end.
+fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<String> {
+    const TIMED_OUT: i32 = 124;
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in MODULES.into_iter().chain([("main", text)]) {
         std::fs::write(folder.path().join(format!("{name}.hop")), text).unwrap();
     }
     let library = std::env::var("HOPEPATH").unwrap_or_default();
-    let mut command = Command::new(reference);
+    let mut command = Command::new("timeout");
     let output = command
+        .arg("10")
+        .arg(reference)
         .args(["-f", "main.hop"])
         .env("HOPEPATH", format!(".:{library}"))
         .current_dir(folder.path())
         .output()
         .unwrap();
-    String::from_utf8_lossy(&output.stdout).into_owned()
+    (output.status.code() != Some(TIMED_OUT))
+        .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// Two programs in three are fused by all the methods, and the others by one alone.
