@@ -63,9 +63,10 @@ fn a_caller_is_annotated_again_if_a_verdict_of_its_callee_changes() {
 
 #[test]
 fn a_new_function_leaves_the_others_alone() {
+    // Nothing calls it, so nothing asks for its analysis.
     assert_eq!(
         runs_after("! Doubles.", "dec one : num; one <= 1;"),
-        [1, 1, 1]
+        [1, 0, 1]
     );
 }
 

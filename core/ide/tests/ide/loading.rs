@@ -70,12 +70,12 @@ fn a_type_check_stops_in_the_middle_of_an_item() {
     let stop = Stop::default();
     let raiser = stop.clone();
     let mut db = Database::observed(move |query| {
-        // The check asks this of `char`, with the rest of the item still ahead.
+        // The check asks this of `relation`, with the rest of the item still ahead.
         if query == "type_info" {
             raiser.raise();
         }
     });
-    db.set_text(key("a"), Some("('a', 1 + 1 + 1);"));
+    db.set_text(key("a"), Some("(LESS, 1 + 1 + 1);"));
     let id = outline(&db, key("a")).units[0].id;
     db.watch(stop);
     let check = std::panic::AssertUnwindSafe(|| checked(&db, id).problems.len());
