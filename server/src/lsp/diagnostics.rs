@@ -36,9 +36,11 @@ struct Sent(Arc<Mutex<FxHashMap<Symbol, (u64, Sources)>>>);
 #[derive(Clone, Default)]
 struct Sources {
     checkpoint: Checkpoint,
-    /// Each with its JSON. A keystroke leaves most of them as they were.
-    diagnostics: Arc<[Arc<(Diagnostic, Box<RawValue>)>]>,
+    /// A keystroke leaves most of them as they were.
+    diagnostics: Arc<[Arc<WithJson>]>,
 }
+
+type WithJson = (Diagnostic, Box<RawValue>);
 
 impl Sent {
     fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Sources)>> {
