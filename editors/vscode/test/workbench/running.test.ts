@@ -77,13 +77,16 @@ const STEPS: Steps = {
   async "a profile shows the shares beside the lines, and ranks them"(code) {
     await code.switchTo("squares.hop");
     await code.run("Treeless: Profile File");
-    const share = await code.seesDrawn(/\d+% of the heap · fusing saves \d+%/);
-    // This line ends in a mark, and both are drawn.
-    assert.ok(Math.abs(share.y - (await code.seesDrawn(/⊕ map/)).y) < 5);
-    await code.sees(LENS, /program's\sheap/);
-    await code.screenshot("profile");
-    await code.pointAt(share, "This line allocates");
+    // The panel and the lens move the lines, so both come before any place is taken.
     await code.seesInOutput(/%\s+squares.hop:\d+:\d+\s+sum\(/);
+    await code.sees(LENS, /program's\sheap/);
+    const share = () => code.seesDrawn(/\d+% of the heap · fusing saves \d+%/);
+    // This line ends in a mark, and both are drawn.
+    assert.ok(Math.abs((await share()).y - (await code.seesDrawn(/⊕ map/)).y) < 5);
+    await code.screenshot("profile");
+    await code.pointAt(await share(), "This line allocates");
+    // The whole profile must be in sight. To follow a link gives the editor its room back.
+    await code.run("View: Toggle Maximized Panel");
     await code.followInOutput("squares.hop:3:");
     await code.sees(".statusbar-item", "Ln 3,");
   },
