@@ -128,7 +128,11 @@ impl Parse {
             false => common_ends(self.text.as_bytes(), text.as_bytes()),
         };
         let (old_length, new_length) = (self.text.len(), text.len());
-        text.clone_into(&mut self.text);
+        let start = text.floor_char_boundary(prefix);
+        let end = text.ceil_char_boundary(new_length - suffix);
+        let replaced = start..old_length - (new_length - end);
+        self.text
+            .replace_range(replaced, text.get(start..end).unwrap_or_default());
         if self.is_too_large() {
             let removed = std::mem::take(&mut self.items);
             return Splice {

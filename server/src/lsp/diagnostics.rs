@@ -1,6 +1,10 @@
 //! Publishes diagnostics. Starting anew stops the work before it, which then sends nothing more.
 //! So what is sent is never older than what was sent before.
 
+mod converter;
+
+pub use converter::Converter;
+
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -9,14 +13,14 @@ use lsp_types::notification::{Notification, PublishDiagnostics};
 use lsp_types::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Serialize;
-use serde_json::value::{RawValue, to_raw_value};
-use treeless_ide::{Checkpoint, Severity, Symbol};
+use serde_json::value::RawValue;
+use treeless_ide::{Checkpoint, Symbol};
 use treeless_semantics::Stop;
 
-use super::convert::{self, Locator};
 use super::frames::Frame;
 use super::refresh::Watch;
 use super::snapshot::Snapshot;
+use converter::Converted;
 
 /// The answer to a request that comes with a change, such as a hover, gets this long to reach the
 /// client first, which takes a while to read a long file's diagnostics.
@@ -36,11 +40,8 @@ struct Sent(Arc<Mutex<FxHashMap<Symbol, (u64, Sources)>>>);
 #[derive(Clone, Default)]
 struct Sources {
     checkpoint: Checkpoint,
-    /// A keystroke leaves most of them as they were.
-    diagnostics: Arc<[Arc<WithJson>]>,
+    diagnostics: Arc<[Arc<Converted>]>,
 }
-
-type WithJson = (Diagnostic, Box<RawValue>);
 
 impl Sent {
     fn lock(&self) -> MutexGuard<'_, FxHashMap<Symbol, (u64, Sources)>> {
@@ -125,21 +126,18 @@ fn message(snapshot: &Snapshot, file: Symbol, old: &Sources) -> Option<(Frame, S
     }
     let mut converter = Converter::new(snapshot, file);
     let (found, checkpoint) = treeless_ide::diagnostics_since(&snapshot.db, file, &old.checkpoint);
-    let with_json = |(index, new): (usize, Diagnostic)| match old.diagnostics.get(index) {
-        Some(known) if known.0 == new => Some(Arc::clone(known)),
-        _ => to_raw_value(&new).ok().map(|json| Arc::new((new, json))),
-    };
-    let diagnostics: Arc<[_]> = (found.iter())
-        .filter_map(|diagnostic| converter.diagnostic(diagnostic))
-        .enumerate()
-        .filter_map(with_json)
-        .collect();
+    let diagnostics: Arc<[_]> = converter.all(found, &old.diagnostics).into();
     let params = Params {
         uri: snapshot.uri(file)?,
-        diagnostics: diagnostics.iter().map(|one| &*one.1).collect(),
+        diagnostics: diagnostics.iter().map(|one| &*one.json).collect(),
         version: snapshot.version(file),
     };
-    let frame = Frame::untyped_notification(PublishDiagnostics::METHOD, &params);
+    let size = params
+        .diagnostics
+        .iter()
+        .map(|json| json.get().len() + 1)
+        .sum();
+    let frame = Frame::untyped_notification(PublishDiagnostics::METHOD, &params, size);
     Some((
         frame,
         Sources {
@@ -147,63 +145,4 @@ fn message(snapshot: &Snapshot, file: Symbol, old: &Sources) -> Option<(Frame, S
             diagnostics,
         },
     ))
-}
-
-pub struct Converter<'a> {
-    snapshot: &'a Snapshot,
-    file: Symbol,
-    locator: Locator<'a>,
-    shows_related: bool,
-    shows_links: bool,
-}
-
-impl<'a> Converter<'a> {
-    pub fn new(snapshot: &'a Snapshot, file: Symbol) -> Converter<'a> {
-        Converter {
-            snapshot,
-            file,
-            locator: Locator::new(snapshot),
-            shows_related: snapshot.has("/textDocument/publishDiagnostics/relatedInformation"),
-            shows_links: convert::shows_links(snapshot),
-        }
-    }
-
-    /// `None` if the settings turn it off.
-    pub fn diagnostic(&mut self, diagnostic: &treeless_ide::Diagnostic) -> Option<Diagnostic> {
-        let severity = match self.snapshot.context.settings.severity_of(diagnostic)? {
-            Severity::Error => DiagnosticSeverity::ERROR,
-            Severity::Warning => DiagnosticSeverity::WARNING,
-            Severity::Information => DiagnosticSeverity::INFORMATION,
-            Severity::Hint => DiagnosticSeverity::HINT,
-        };
-        let notes = diagnostic.notes.iter().flat_map(|note| ["\n", note]);
-        let help = diagnostic.help.iter().flat_map(|help| ["\nhelp: ", help]);
-        let parts = std::iter::once(&*diagnostic.message)
-            .chain(notes)
-            .chain(help);
-        let mut message = String::with_capacity(parts.clone().map(str::len).sum());
-        message.extend(parts);
-        let related = diagnostic.related.iter().filter(|_| self.shows_related);
-        let related = related.filter_map(|related| {
-            Some(DiagnosticRelatedInformation {
-                location: self.locator.location(related.location)?,
-                message: related.label.clone(),
-            })
-        });
-        let related: Vec<DiagnosticRelatedInformation> = related.collect();
-        Some(Diagnostic {
-            range: self.locator.lines(self.file).range(diagnostic.range),
-            severity: Some(severity),
-            code: Some(NumberOrString::String(diagnostic.code.to_owned())),
-            code_description: self
-                .shows_links
-                .then(|| convert::code_description(diagnostic.code))
-                .flatten(),
-            tags: convert::tags(diagnostic),
-            source: Some("treeless".to_owned()),
-            message,
-            related_information: Some(related).filter(|related| !related.is_empty()),
-            ..Diagnostic::default()
-        })
-    }
 }

@@ -56,27 +56,39 @@ pub struct Frame(Vec<u8>);
 
 impl Frame {
     pub fn new(message: &impl Serialize) -> Frame {
-        Frame(serde_json::to_vec(message).expect("the protocol's types are JSON"))
+        Frame::of_size(message, 0)
+    }
+
+    fn of_size(message: &impl Serialize, known: usize) -> Frame {
+        const ENVELOPE_BYTES: usize = 1 << 10;
+        let mut bytes = Vec::with_capacity(known + ENVELOPE_BYTES);
+        serde_json::to_writer(&mut bytes, message).expect("the protocol's types are JSON");
+        Frame(bytes)
     }
 
     /// This skips the tree of JSON values that tower-lsp would build first, which for a file's
     /// diagnostics costs more than finding them.
     pub fn notification<N: Notification>(params: &N::Params) -> Frame {
-        Frame::untyped_notification(N::METHOD, params)
+        Frame::untyped_notification(N::METHOD, params, 0)
     }
 
-    pub fn untyped_notification(method: &str, params: &impl Serialize) -> Frame {
+    /// `known` is how many of its bytes the caller has counted.
+    pub fn untyped_notification(method: &str, params: &impl Serialize, known: usize) -> Frame {
         #[derive(Serialize)]
         struct Envelope<'a, P> {
             jsonrpc: &'a str,
             method: &'a str,
             params: &'a P,
         }
-        Frame::new(&Envelope {
-            jsonrpc: "2.0",
-            method,
-            params,
-        })
+        let jsonrpc = "2.0";
+        Frame::of_size(
+            &Envelope {
+                jsonrpc,
+                method,
+                params,
+            },
+            known,
+        )
     }
 
     /// A client that no longer reads is about to close the input, so errors are ignored.
