@@ -71,7 +71,14 @@ impl Name {
 
 impl Term {
     pub fn read(element: Element, fixity: &dyn Fn(Symbol) -> Option<Fixity>) -> Term {
-        Reader { fixity }.term(element)
+        let argument = Reader::term;
+        Reader { fixity, argument }.term(element)
+    }
+
+    /// Enough of a call to tell what it calls, and which of its arguments are tuples.
+    pub fn read_head(element: Element, fixity: &dyn Fn(Symbol) -> Option<Fixity>) -> Term {
+        let argument = |_: &Reader, element: Element| pairs_of(element);
+        Reader { fixity, argument }.term(element)
     }
 
     pub fn missing(span: Span) -> Term {
@@ -164,6 +171,8 @@ impl Term {
 
 struct Reader<'a> {
     fixity: &'a dyn Fn(Symbol) -> Option<Fixity>,
+    /// Reads what a function is applied to.
+    argument: fn(&Reader<'a>, Element) -> Term,
 }
 
 /// A place in a run.
@@ -179,14 +188,7 @@ impl Reader<'_> {
         let form = match element.kind {
             SyntaxKind::Run => return self.run(&self.slots(element), element.span),
             SyntaxKind::Paren => return self.bracketed(element),
-            SyntaxKind::Tuple => {
-                let parts: Vec<Term> = element.nodes().map(|part| self.term(part)).collect();
-                let tuple = parts
-                    .into_iter()
-                    .rev()
-                    .reduce(|right, left| Term::pair(left, right));
-                return tuple.unwrap_or(Term::missing(element.span));
-            }
+            SyntaxKind::Tuple => return tuple(element, |part| self.term(part)),
             SyntaxKind::Nonop => element
                 .child(SyntaxKind::Name)
                 .map_or(Form::Missing(None), |name| Form::Name(Name::of(name))),
@@ -340,15 +342,33 @@ impl Reader<'_> {
     }
 
     fn application(&self, slots: &[Slot]) -> Option<Term> {
-        let operand = |slot: &Slot| match slot.name {
+        let operand = |(place, slot): (usize, &Slot)| match slot.name {
             Some(name) => Term::new(Form::Name(name), name.span()),
-            None => self.term(slot.element),
+            None if place == 0 => self.term(slot.element),
+            None => (self.argument)(self, slot.element),
         };
-        slots.iter().map(operand).reduce(|function, argument| {
+        (slots.iter().enumerate().map(operand)).reduce(|function, argument| {
             let span = function.outer.cover(argument.outer);
             Term::new(Form::Apply(Box::new(function), Box::new(argument)), span)
         })
     }
+}
+
+fn tuple(element: Element, read: impl Fn(Element) -> Term) -> Term {
+    let parts: Vec<Term> = element.nodes().map(read).collect();
+    let pairs = (parts.into_iter().rev()).reduce(|right, left| Term::pair(left, right));
+    pairs.unwrap_or(Term::missing(element.span))
+}
+
+/// The tuples that `element` is made of, with nothing in their other parts.
+fn pairs_of(element: Element) -> Term {
+    let is_wrapper = match element.kind {
+        SyntaxKind::Tuple => return tuple(element, pairs_of),
+        SyntaxKind::Run => element.children().nth(1).is_none(),
+        kind => kind == SyntaxKind::Paren,
+    };
+    let inside = is_wrapper.then(|| element.nodes().next()).flatten();
+    inside.map_or(Term::missing(element.span), pairs_of)
 }
 
 /// The complaint about an operator that lacks an operand.
@@ -360,4 +380,38 @@ pub(crate) fn lacks_operand(item: u32, operator: Name) -> crate::Problem {
     };
     let message = format!("`{name}` is an infix operator, and needs an operand on each side");
     crate::Problem::new(item, operator.span(), crate::Fault::Syntax, message).with_help(help)
+}
+
+#[cfg(test)]
+mod tests {
+    use treeless_syntax::{Associativity, Parse};
+
+    use super::*;
+
+    #[test]
+    fn a_head_has_the_name_and_the_tuples_of_the_whole_left_side() {
+        let fixity = |name: Symbol| {
+            ["::", "<>"].contains(&name.as_str()).then_some(Fixity {
+                precedence: 5,
+                associativity: Associativity::Right,
+            })
+        };
+        let call = |term: Term| {
+            let (name, patterns) = term.as_call()?;
+            let shapes = patterns.iter().map(|pattern| pattern.widen(&Shape::One));
+            Some((name.text, Vec::from_iter(shapes)))
+        };
+        let text = "
+            --- f <= 0; --- f () <= 0; --- f (a, b) c (x :: xs) <= 0; --- f (((a, (b, c))), d) <= 0;
+            --- (f (a, b)) ((c, d) :: e, C (g, h), [(i, j)]) <= 0; --- ((a, b) <> C (c, d)) (e, g) <= 0;
+            --- (<>) (a, b) <= 0; --- f ((a, b) <>) (<> (a, b)) <= 0; --- f (a, , b <= 0;";
+        let parse = Parse::new(text);
+        assert_eq!(parse.items().len(), 9);
+        for item in parse.items() {
+            let left = item.tree().root().nodes().next().expect("a left side");
+            let whole = call(Term::read(left, &fixity));
+            assert!(whole.is_some() || item.tree().has_errors());
+            assert_eq!(call(Term::read_head(left, &fixity)), whole);
+        }
+    }
 }

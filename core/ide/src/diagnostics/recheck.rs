@@ -4,7 +4,7 @@
 //! the outline and all other files are as they were, only the units whose items differ and those
 //! that call them can have anything new to say. The others' diagnostics have merely moved.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::Facts;
@@ -41,10 +41,15 @@ struct Known {
 /// What depends on whom. Most edits leave it as it is.
 struct Graph {
     units: Vec<Arc<Uses>>,
+    /// A file that is checked only once has no need of them.
+    dependants: OnceLock<Dependants>,
+    unused: Vec<Anchored>,
+}
+
+struct Dependants {
     callers: FxHashMap<Symbol, Vec<usize>>,
     /// Each item with a unit that it belongs to, in order.
     owners: Vec<(u32, usize)>,
-    unused: Vec<Anchored>,
 }
 
 #[derive(PartialEq)]
@@ -79,11 +84,7 @@ impl Checkpoint {
             .filter(|(index, _)| stale.binary_search(index).is_err());
         let (mut diagnostics, mut fresh): (Vec<_>, _) = (kept.cloned().collect(), Vec::new());
         for (index, uses, found) in checked.into_iter().flatten() {
-            diagnostics.extend(
-                found
-                    .into_iter()
-                    .map(|one| (index, Arc::new(Anchored::new(file, one)))),
-            );
+            diagnostics.extend(found.into_iter().map(|one| (index, one)));
             fresh.push((index, uses));
         }
         diagnostics.sort_by_key(|(index, _)| *index);
@@ -107,7 +108,7 @@ impl Checkpoint {
 
 /// Takes all of these units through each pass before the next. The code of one pass fits the
 /// processor's caches, and that of all does not: unit by unit takes a sixth longer.
-fn check(file: File, indices: &[usize]) -> Vec<(usize, Uses, Vec<Diagnostic>)> {
+fn check(file: File, indices: &[usize]) -> Vec<(usize, Uses, Vec<Arc<Anchored>>)> {
     let units: Vec<(usize, &Unit)> = (indices.iter())
         .filter_map(|index| Some((*index, file.outline.units.get(*index)?)))
         .collect();
@@ -120,8 +121,12 @@ fn check(file: File, indices: &[usize]) -> Vec<(usize, Uses, Vec<Diagnostic>)> {
     for callee in uses.iter().flat_map(|uses| &uses.callees) {
         knowledge.annotation(Global::declared(file.id, *callee));
     }
+    let found = |unit, checked| {
+        let all = of_unit(file, unit, checked).into_iter();
+        all.map(|one| Arc::new(Anchored::new(file, one))).collect()
+    };
     (both().zip(uses))
-        .map(|(((index, unit), checked), uses)| (*index, uses, of_unit(file, unit, checked)))
+        .map(|(((index, unit), checked), uses)| (*index, uses, found(unit, checked)))
         .collect()
 }
 
@@ -175,19 +180,6 @@ impl Graph {
                 None => units.push(Arc::new(uses)),
             }
         }
-        let (mut callers, mut owners) = (FxHashMap::<Symbol, Vec<usize>>::default(), Vec::new());
-        for (index, (unit, uses)) in std::iter::zip(&file.outline.units, &units).enumerate() {
-            uses.callees
-                .iter()
-                .for_each(|callee| callers.entry(*callee).or_default().push(index));
-            let items = unit
-                .declaration
-                .map(|(item, _)| item)
-                .into_iter()
-                .chain(unit.items.iter().copied());
-            owners.extend(items.map(|item| (item, index)));
-        }
-        owners.sort();
         let needs: Vec<&Needs> = units.iter().map(|uses| &uses.needs).collect();
         let unused = unused::diagnostics(file, &needs)
             .into_iter()
@@ -195,18 +187,20 @@ impl Graph {
             .collect();
         Arc::new(Graph {
             units,
-            callers,
-            owners,
+            dependants: OnceLock::new(),
             unused,
         })
     }
 
     /// The units of the `changed` items and all that call them, in order. `None` if one is a law, which any unit may use.
     fn affected(&self, file: File, changed: &[u32]) -> Option<Vec<usize>> {
+        let Dependants { callers, owners } = self
+            .dependants
+            .get_or_init(|| Dependants::new(file.outline, &self.units));
         let owners = |item: &u32| {
-            let first = self.owners.partition_point(|(other, _)| other < item);
+            let first = owners.partition_point(|(other, _)| other < item);
             let item = *item;
-            self.owners
+            owners
                 .iter()
                 .skip(first)
                 .take_while(move |(other, _)| *other == item)
@@ -223,12 +217,28 @@ impl Graph {
                 .get(index)
                 .filter(|unit| unit.kind != UnitKind::Law)?;
             if found.insert(index) {
-                pending.extend(self.callers.get(&unit.id.name).into_iter().flatten());
+                pending.extend(callers.get(&unit.id.name).into_iter().flatten());
             }
         }
         let mut found = Vec::from_iter(found);
         found.sort_unstable();
         Some(found)
+    }
+}
+
+impl Dependants {
+    fn new(outline: &Outline, units: &[Arc<Uses>]) -> Dependants {
+        let (mut callers, mut owners) = (FxHashMap::<Symbol, Vec<usize>>::default(), Vec::new());
+        for (index, (unit, uses)) in std::iter::zip(&outline.units, units).enumerate() {
+            for callee in &uses.callees {
+                callers.entry(*callee).or_default().push(index);
+            }
+            let declaration = unit.declaration.map(|(item, _)| item);
+            let items = declaration.iter().chain(&unit.items);
+            owners.extend(items.map(|item| (*item, index)));
+        }
+        owners.sort();
+        Dependants { callers, owners }
     }
 }
 

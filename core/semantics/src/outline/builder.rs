@@ -229,10 +229,8 @@ impl Builder {
     }
 
     fn equation(&mut self, root: Element) {
-        let left = root
-            .nodes()
-            .next()
-            .map_or(Term::missing(root.span), |left| self.term(left));
+        let head = |left| Term::read_head(left, &|name| self.scope().fixity(name));
+        let left = root.nodes().next().map_or(Term::missing(root.span), head);
         let Some((name, patterns)) = left.as_call() else {
             return self.unnamed(UnitKind::Function);
         };
