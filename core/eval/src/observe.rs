@@ -71,6 +71,11 @@ impl Observation {
         self.parts.iter().all(is_seen)
     }
 
+    /// Whether it has seen nothing, and so agrees with any other.
+    pub fn is_blank(&self) -> bool {
+        self.parts.is_empty()
+    }
+
     pub fn has_failure(&self) -> bool {
         self.parts.contains(&Part::Failure)
     }

@@ -13,6 +13,7 @@ mod engines;
 mod methods;
 mod polish;
 mod probe;
+mod repeats;
 mod request;
 mod terms;
 

@@ -11,6 +11,7 @@ use crate::engines::laws::{self, Laws, Prepared};
 use crate::engines::tidy::tidy;
 use crate::methods::{Attempt, Method, Place, as_wrappers, copies_lambdas};
 use crate::polish::{Request, Rewrite, finish, finish_wrappers};
+use crate::repeats::{Next, Trodden, Way};
 use crate::terms::annotation::Facts;
 use crate::terms::budget::Budget;
 use crate::terms::derivation::Derivation;
@@ -27,6 +28,7 @@ pub struct Outcome {
 pub struct Fusion<'a> {
     request: Request<'a>,
     start: Start<'a>,
+    trodden: Option<Trodden>,
 }
 
 impl<'a> Fusion<'a> {
@@ -34,16 +36,26 @@ impl<'a> Fusion<'a> {
         Fusion {
             start: Start::for_request(facts, &request, true),
             request,
+            trodden: None,
         }
     }
 
+    /// Has an attempt given up as soon as it can only arrive at the rewrite of an earlier one.
+    pub fn without_repeats(self) -> Fusion<'a> {
+        let trodden = Some(Trodden::default());
+        Fusion { trodden, ..self }
+    }
+
     pub fn attempt(&self, attempt: &Attempt) -> Outcome {
-        let outcome = self.start.outcome(&self.request, attempt);
+        let way = || Way::new(self.trodden.as_ref());
+        let outcome = self.start.outcome(&self.request, attempt, way());
         match outcome.result {
-            Err(Declined::CopiesLambda) => {
-                Start::for_request(self.start.workspace.facts, &self.request, false)
-                    .outcome(&self.request, attempt)
-            }
+            Err(Declined::CopiesLambda) => Start::for_request(
+                self.start.workspace.facts,
+                &self.request,
+                false,
+            )
+            .outcome(&self.request, attempt, way()),
             _ => outcome,
         }
     }
@@ -92,7 +104,7 @@ impl<'a> Start<'a> {
         }
     }
 
-    fn outcome(&self, request: &Request, attempt: &Attempt) -> Outcome {
+    fn outcome(&self, request: &Request, attempt: &Attempt, way: Way) -> Outcome {
         let mut workspace = self.workspace.clone();
         workspace.budget = Budget::for_site(&self.term);
         workspace.linter = workspace
@@ -108,7 +120,7 @@ impl<'a> Start<'a> {
         let result = match attempt.makes_wrapper {
             true => as_wrappers(&mut workspace, &place)
                 .and_then(|wrappers| finish_wrappers(&mut workspace, wrappers, request)),
-            false => self.rewrite(&mut workspace, request, attempt, place),
+            false => self.rewrite(&mut workspace, request, attempt, place, way),
         };
         let fault = workspace.linter.as_ref().and_then(|linter| linter.1.get());
         Outcome {
@@ -123,34 +135,36 @@ impl<'a> Start<'a> {
         request: &Request,
         attempt: &Attempt,
         place: Place,
+        mut way: Way,
     ) -> Result<Rewrite, Declined> {
         let fused = attempt.method.apply(workspace, &self.term, &place)?;
         let mut fused = tidy(workspace, fused);
         let mut methods = vec![attempt.method];
-        while attempt.is_followed
-            && let Some((follower, further)) = follow(
-                workspace,
-                &fused,
-                &Place {
-                    idiom: None,
-                    ..place
-                },
-            )
-        {
+        let place = Place {
+            idiom: None,
+            ..place
+        };
+        while attempt.is_followed && can_follow(workspace, &fused) {
+            way.pass(workspace, &fused, Next::Followers)?;
+            let Some((follower, further)) = follow(workspace, &fused, &place) else {
+                break;
+            };
             fused = tidy(workspace, further);
             methods.push(follower);
         }
         if copies_lambdas(workspace, &fused) {
             return Err(Declined::CopiesLambda);
         }
-        finish(workspace, fused, request, methods)
+        way.pass(workspace, &fused, Next::Polish)?;
+        finish(workspace, fused, request, methods).inspect(|_| way.arrive())
     }
 }
 
+fn can_follow(workspace: &mut Workspace, term: &Expr) -> bool {
+    !workspace.is_cut_short && count_calls(term) >= 2 && workspace.budget.spend(term)
+}
+
 fn follow(workspace: &mut Workspace, term: &Expr, place: &Place) -> Option<(Method, Expr)> {
-    if workspace.is_cut_short || count_calls(term) < 2 || !workspace.budget.spend(term) {
-        return None;
-    }
     workspace.annotate(&workspace.reachable(term));
     let mut followers = Method::FOLLOWERS.into_iter();
     followers.find_map(|method| Some((method, method.apply(workspace, term, place).ok()?)))

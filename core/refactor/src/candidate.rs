@@ -32,6 +32,15 @@ pub struct Offer {
     pub derivation: Derivation,
 }
 
+/// What is wanted of the attempts at a site.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Derivations,
+    EachResult,
+    /// An attempt may decline where an earlier one has given the same.
+    DifferentResults,
+}
+
 /// Why an attempt gives nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -57,7 +66,7 @@ impl<'a> Bench<'a> {
         &'s self,
         function: &'s Function,
         site: &'s Site,
-        keeps_derivation: bool,
+        wanted: Wanted,
     ) -> impl Fn(&Attempt) -> Offer + 's {
         let (host, item) = self.home(function.id, site.equation);
         let request = Request {
@@ -70,10 +79,13 @@ impl<'a> Bench<'a> {
                 item,
             }),
             is_expression: self.is_expression(function.id),
-            keeps_derivation,
+            keeps_derivation: wanted == Wanted::Derivations,
             lints: self.lints,
         };
-        let fusion = Fusion::new(&self.draft, request);
+        let mut fusion = Fusion::new(&self.draft, request);
+        if wanted == Wanted::DifferentResults {
+            fusion = fusion.without_repeats();
+        }
         move |attempt| {
             let outcome = fusion.attempt(attempt);
             let fit = |rewrite| {

@@ -132,7 +132,11 @@ impl Referee {
         after: &dyn Program,
         rewrite: &Rewrite,
     ) -> Result<Option<Saving>, Objection> {
-        self.compare(&self.weighing, after, rewrite)
+        self.compare(
+            &self.weighing,
+            (after, &mut self.machine(after, 1)),
+            rewrite,
+        )
     }
 
     /// The other trials: partial, endless, fractional and large inputs, and those beyond a guard.
@@ -155,9 +159,11 @@ impl Referee {
                 usual.chain(guarded).filter(|_| !self.types.is_empty()),
             )
         });
-        trials
-            .chunks(1)
-            .try_for_each(|trial| self.compare(trial, after, rewrite).map(|_| ()))
+        let mut machine = self.machine(after, 1);
+        trials.chunks(1).try_for_each(|trial| {
+            self.compare(trial, (after, &mut machine), rewrite)
+                .map(|_| ())
+        })
     }
 
     /// What `after` costs beside the program as it was, over many rewrites.
@@ -171,17 +177,19 @@ impl Referee {
         (saving != Saving::default()).then_some(saving)
     }
 
+    fn fuel(&self) -> u64 {
+        match self.types.is_empty() {
+            true => FUEL * (WEIGHING.len() + TESTING.len()) as u64,
+            false => FUEL,
+        }
+    }
+
     fn machine<'p>(&self, program: &'p dyn Program, factor: u64) -> Machine<'p> {
-        let trials = if self.types.is_empty() {
-            (WEIGHING.len() + TESTING.len()) as u64
-        } else {
-            1
-        };
         let mut machine = Machine::new(
             program,
             &Sealed,
             Limits {
-                fuel: FUEL * trials * factor,
+                fuel: self.fuel() * factor,
                 memory: MEMORY,
             },
         );
@@ -204,23 +212,23 @@ impl Referee {
     fn compare(
         &self,
         trials: &[Trial],
-        after: &dyn Program,
+        (after, machine): (&dyn Program, &mut Machine),
         rewrite: &Rewrite,
     ) -> Result<Option<Saving>, Objection> {
         // An added function may have given way to its twin.
         let Some(function) = after.function(self.id) else {
             return Ok(None);
         };
-        let mut machine = self.machine(after, 1);
-        let (fuel, rests_on_a_law) = (machine.limits.fuel, !rewrite.laws.is_empty());
+        let (fuel, rests_on_a_law) = (self.fuel(), !rewrite.laws.is_empty());
         let (mut saving, mut runs) = (Saving::default(), 0);
         // A law is a claim about exact arithmetic.
         for Trial { inputs, old } in trials
             .iter()
+            .filter(|trial| !trial.old.is_blank())
             .filter(|trial| !rests_on_a_law || trial.inputs.flavour != Fractional)
         {
             machine.limits.fuel = if has_value(old) { 8 * fuel } else { fuel };
-            let new = observe(&mut machine, &function, inputs);
+            let new = observe(machine, &function, inputs);
             if !old.agrees_with(&new) {
                 return Err(if rests_on_a_law {
                     Objection::LawFails

@@ -55,6 +55,10 @@ impl Unit {
 
 impl Index {
     pub fn new(text: &str, unit: Unit) -> Index {
+        let bytes = text.as_bytes();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+        let ends = ends.filter(|&at| bytes.get(at..at + 2) != Some(b"\r\n"));
+        let starts = std::iter::once(0).chain(ends.map(|at| at as u32 + 1));
         let mut wide = Vec::new();
         if unit != Unit::Byte && !text.is_ascii() {
             let mut surplus = 0;
@@ -65,7 +69,7 @@ impl Index {
         }
         Index {
             unit,
-            starts: starts_of_lines(text.as_bytes()).into(),
+            starts: starts.collect(),
             wide: wide.into(),
         }
     }
@@ -74,31 +78,6 @@ impl Index {
     pub fn over(self, text: &str) -> Lines<'_> {
         Lines { text, index: self }
     }
-}
-
-/// It runs after each keystroke. Lines are short, so it takes all the ends in a block at once, where a
-/// search would start anew for each.
-fn starts_of_lines(text: &[u8]) -> Vec<u32> {
-    const BLOCK: usize = u32::BITS as usize;
-    let (blocks, rest) = text.as_chunks::<BLOCK>();
-    let last = std::array::from_fn(|place| rest.get(place).copied().unwrap_or_default());
-    let mut starts = vec![0];
-    for (index, block) in blocks.iter().chain([&last]).enumerate() {
-        let bit = |(place, byte): (usize, &u8)| u32::from(matches!(byte, b'\n' | b'\r')) << place;
-        let mut ends = block
-            .iter()
-            .enumerate()
-            .map(bit)
-            .fold(0, |all, one| all | one);
-        while ends != 0 {
-            let end = index * BLOCK + ends.trailing_zeros() as usize;
-            if text.get(end..end + 2) != Some(b"\r\n") {
-                starts.push(end as u32 + 1);
-            }
-            ends &= ends - 1;
-        }
-    }
-    starts
 }
 
 impl<'a> Lines<'a> {
@@ -171,19 +150,6 @@ mod tests {
         let lines = Lines::new("a\nb\r\nc\rd\x0c\u{2028}e", Unit::Utf16);
         let texts = [0, 1, 2, 3, 4].map(|line| lines.line(line));
         assert_eq!(texts, ["a", "b", "c", "d\x0c\u{2028}e", ""]);
-    }
-
-    #[test]
-    fn a_line_may_end_at_any_place() {
-        for (end, width) in ["\n", "\r", "\r\n"]
-            .into_iter()
-            .flat_map(|end| (0..70).map(move |width| (end, width)))
-        {
-            let line = "x".repeat(width);
-            let text = [&*line; 3].join(end);
-            let length = (width + end.len()) as u32;
-            assert_eq!(starts_of_lines(text.as_bytes()), [0, length, 2 * length]);
-        }
     }
 
     #[test]

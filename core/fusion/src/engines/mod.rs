@@ -91,6 +91,8 @@ pub enum Declined {
     SavesNothing,
     /// The place is an idiom that belongs to another method.
     NotItsKind,
+    /// An earlier attempt has given the same. Only [`crate::Fusion::without_repeats`] says so.
+    Repeats,
     /// A top-level expression would print with another type.
     TypeChanges,
     /// A rule has a bug.

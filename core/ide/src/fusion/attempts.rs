@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use rustc_hash::FxHashMap;
 use treeless_fusion::{Attempt, Declined, Derivation, Method, Rewrite};
-use treeless_refactor::candidate::{Bench, Refusal};
+use treeless_refactor::candidate::{Bench, Refusal, Wanted};
 use treeless_refactor::draft::Layer;
 use treeless_refactor::knowledge::group;
 use treeless_refactor::referee::Referee;
@@ -89,9 +89,14 @@ impl<'p> Attempts<'p> {
                 saving,
             })
         };
+        let wanted = if keeps_derivation {
+            Wanted::Derivations
+        } else {
+            Wanted::EachResult
+        };
         let offers = attempts
             .iter()
-            .map(bench.offers(function, &pipeline.site, keeps_derivation));
+            .map(bench.offers(function, &pipeline.site, wanted));
         let mut tried: Vec<Tried> = std::iter::zip(&attempts, offers)
             .map(|(attempt, offer)| Tried {
                 method: attempt.method,

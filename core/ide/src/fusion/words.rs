@@ -298,6 +298,7 @@ fn declined(declined: Declined) -> String {
         ),
         Declined::NoEquations => "the result could not be written as equations".to_owned(),
         Declined::SavesNothing => "the result saved nothing on the test inputs".to_owned(),
+        Declined::Repeats => "another method gives the same".to_owned(),
         Declined::NotItsKind => "this is no pipeline".to_owned(),
         Declined::TypeChanges => "the expression might print with another type".to_owned(),
         Declined::Lint(fault) => format!("after {}, {}", fault.rule, fault.what),

@@ -9,7 +9,7 @@ use treeless_ir::{Expr, Function, Global, Kind, Program};
 
 use super::price::{Price, most_saved, weight, weight_alone};
 use super::{Choice, Settings, on_own_inputs};
-use crate::candidate::{Bench, Refusal};
+use crate::candidate::{Bench, Refusal, Wanted};
 use crate::draft::Layer;
 use crate::referee::{Objection, Referee, Saving};
 use crate::size::size;
@@ -141,7 +141,10 @@ impl State {
         }
         let (mut entries, mut bugs, mut seen) =
             (Vec::<Entry>::new(), Vec::new(), FxHashSet::default());
-        let (offers, mut too_large) = (bench.offers(function, site, false), Vec::new());
+        let (offers, mut too_large) = (
+            bench.offers(function, site, Wanted::DifferentResults),
+            Vec::new(),
+        );
         for attempt in attempts
             .iter()
             .filter(|attempt| !hopeless.contains(attempt))

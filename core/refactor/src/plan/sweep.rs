@@ -6,7 +6,7 @@ use treeless_ir::{Function, Program};
 
 use super::price::Price;
 use super::{Record, Settings, Step};
-use crate::candidate::{Bench, Refusal};
+use crate::candidate::{Bench, Refusal, Wanted};
 use crate::draft::Layer;
 use crate::referee::{Objection, Referee};
 use crate::size::size;
@@ -53,7 +53,7 @@ pub(super) fn sweep(
         if around.is_some_and(|(outer, _)| !is_set_aside(site, outer)) {
             continue;
         }
-        let offers = bench.offers(function, site, false);
+        let offers = bench.offers(function, site, Wanted::DifferentResults);
         let is_plain = |rewrite: &Rewrite| {
             matches!(rewrite.change, Change::Site(_)) && rewrite.laws.is_empty()
         };
