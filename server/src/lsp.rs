@@ -70,7 +70,7 @@ impl Server {
         let mut state = self.state();
         state.glance_at_disk();
         state
-            .snapshot()
+            .snapshot_for_request()
             .work(move |snapshot| handler(snapshot, &params))
     }
 

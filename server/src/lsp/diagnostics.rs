@@ -6,8 +6,9 @@ mod converter;
 pub use converter::Converter;
 
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use lsp_types::notification::{Notification, PublishDiagnostics};
 use lsp_types::*;
@@ -29,6 +30,8 @@ const HEAD_START: Duration = Duration::from_micros(600);
 pub struct Publisher {
     current: Stop,
     sent: Sent,
+    /// Whether a request has come since the last start.
+    gives_way: Arc<AtomicBool>,
     /// Each with the document to start with.
     jobs: mpsc::Sender<(Snapshot, Option<Symbol>)>,
 }
@@ -48,8 +51,7 @@ impl Sent {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn publish(&self, snapshot: &Snapshot, first: Option<Symbol>) {
-        let start = Instant::now();
+    fn publish(&self, snapshot: &Snapshot, first: Option<Symbol>, gives_way: &AtomicBool) {
         let open = snapshot.context.open.keys().copied();
         let others = open.filter(|file| Some(*file) != first);
         let files = first.into_iter().chain(others);
@@ -60,7 +62,9 @@ impl Sent {
             else {
                 continue;
             };
-            std::thread::sleep(HEAD_START.saturating_sub(start.elapsed()));
+            if gives_way.swap(false, Ordering::Relaxed) {
+                std::thread::sleep(HEAD_START);
+            }
             let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), self.lock());
             if !snapshot.stop.is_raised()
                 && sent
@@ -77,19 +81,20 @@ impl Default for Publisher {
     /// It keeps to one thread, because the allocator holds on to what each thread has once needed.
     fn default() -> Publisher {
         let (jobs, queue) = mpsc::channel();
-        let sent = Sent::default();
-        let shared = sent.clone();
+        let (sent, gives_way) = (Sent::default(), Arc::<AtomicBool>::default());
+        let shared = (sent.clone(), Arc::clone(&gives_way));
         tokio::task::spawn_blocking(move || {
             let mut watch = Watch::default();
             for (snapshot, first) in queue {
                 watch.follow(&snapshot);
                 watch.check(&snapshot);
-                shared.publish(&snapshot, first);
+                shared.0.publish(&snapshot, first, &shared.1);
             }
         });
         Publisher {
             current: Stop::default(),
             sent,
+            gives_way,
             jobs,
         }
     }
@@ -98,7 +103,13 @@ impl Default for Publisher {
 impl Publisher {
     pub fn start(&mut self, snapshot: Snapshot, first: Option<Symbol>) {
         std::mem::replace(&mut self.current, Stop::clone(&snapshot.stop)).raise();
+        self.gives_way.store(false, Ordering::Relaxed);
         self.jobs.send((snapshot, first)).ok();
+    }
+
+    /// A request has come, whose answer should get a head start.
+    pub fn give_way(&self) {
+        self.gives_way.store(true, Ordering::Relaxed);
     }
 
     /// Has the next diagnostics of `file` sent, even if they are the same as the last.

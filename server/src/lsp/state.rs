@@ -60,6 +60,11 @@ impl Default for State {
 }
 
 impl State {
+    pub fn snapshot_for_request(&mut self) -> Snapshot {
+        self.publisher.give_way();
+        self.snapshot()
+    }
+
     pub fn snapshot(&mut self) -> Snapshot {
         let snapshot = Snapshot::new(self.db.clone(), self.context.clone());
         self.stops.retain(|stop| stop.strong_count() > 0);
