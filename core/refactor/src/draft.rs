@@ -5,6 +5,7 @@
 //! just what the text would give.
 
 mod apply;
+mod cache;
 mod merge;
 mod reshape;
 mod synonyms;
@@ -17,6 +18,7 @@ use treeless_fusion::{Analysed, Annotation, Definition, Facts, Word, analyse, gr
 use treeless_ir::{Function, Global, Origin, Program, Shape, Symbol, Type, TypeDefinition, Var};
 
 pub(crate) use apply::Part;
+use cache::Cache;
 
 /// The nodes that a rewrite has made are numbered from here. They are in no source map.
 pub(crate) const FIRST_NEW_ORIGIN: u32 = 1 << 30;
@@ -54,13 +56,6 @@ pub(crate) struct Changed {
     pub origins: FxHashSet<Origin>,
     /// For a variable that they use, a place where the source names it.
     pub spellings: FxHashMap<Var, Origin>,
-}
-
-#[derive(Default)]
-struct Cache {
-    reshaped: FxHashMap<Global, Option<Arc<Function>>>,
-    /// `None` for a function whose analysis is that of the program below.
-    analyses: FxHashMap<Global, Option<Arc<Vec<Analysed>>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -113,12 +108,12 @@ impl Layer {
         }
     }
 
-    /// Takes in a layer from [`Layer::above`]. Nothing that calls its group has been analysed yet.
+    /// Takes in a layer from [`Layer::above`].
     pub(crate) fn join(&mut self, upper: Layer) {
         let mut cache = self.cache();
-        for id in upper.within.iter().flat_map(|group| group.iter()) {
-            cache.analyses.remove(id);
-            cache.reshaped.remove(id);
+        cache.forget(upper.functions.keys().copied().collect());
+        if !upper.reshaped.is_empty() {
+            cache.reshaped.clear();
         }
         drop(cache);
         self.functions.extend(upper.functions);
@@ -220,38 +215,30 @@ impl Draft<'_> {
         if !self.layer.may_affect(owner) {
             return below();
         }
-        if !self.layer.cache().analyses.contains_key(&owner) {
+        if self.layer.cache().analysis(owner).is_none() {
             self.analyse_from(owner);
         }
-        let analysis = self.layer.cache().analyses.get(&owner).cloned().flatten();
+        let analysis = self.layer.cache().analysis(owner).cloned().flatten();
         analysis.map_or_else(below, |group| {
             group.iter().find(|found| found.id == id).map(part)
         })
     }
 
     fn analyse_from(self, root: Global) {
-        let is_due =
-            |id| self.layer.may_affect(id) && !self.layer.cache().analyses.contains_key(&id);
+        let is_due = |id| self.layer.may_affect(id) && self.layer.cache().analysis(id).is_none();
         for mut group in groups(&self.reach(&[root], is_due), |id| self.callees(id)) {
             group.members.sort();
-            let callees = group.members.iter().flat_map(|id| self.callees(*id));
-            let is_analysed_here = |id: Global| {
-                self.layer
-                    .cache()
-                    .analyses
-                    .get(&id)
-                    .is_some_and(Option::is_some)
-            };
+            let calls_of = |id: &Global| std::iter::repeat(*id).zip(self.callees(*id));
+            let calls: Vec<(Global, Global)> = group.members.iter().flat_map(calls_of).collect();
+            let is_analysed_here =
+                |id: Global| self.layer.cache().analysis(id).is_some_and(Option::is_some);
             let is_affected = group
                 .members
                 .iter()
                 .any(|id| self.layer.functions.contains_key(id))
-                || callees.into_iter().any(is_analysed_here);
+                || calls.iter().any(|(_, callee)| is_analysed_here(*callee));
             let analysis = is_affected.then(|| Arc::new(analyse(&self, &group.members)));
-            self.layer
-                .cache()
-                .analyses
-                .extend(group.members.iter().map(|id| (*id, analysis.clone())));
+            self.layer.cache().keep(&group.members, &calls, &analysis);
         }
     }
 }
@@ -261,7 +248,7 @@ impl Program for Draft<'_> {
         if let Some(own) = self.layer.functions.get(&id) {
             return Some(Arc::clone(own));
         }
-        if self.layer.reshaped.is_empty() || !self.layer.may_affect(id) {
+        if self.layer.reshaped.is_empty() || id.module != self.layer.module {
             return self.below.function(id);
         }
         if let Some(known) = self.layer.cache().reshaped.get(&id) {

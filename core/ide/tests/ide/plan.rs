@@ -303,3 +303,26 @@ fn a_long_chain_of_calls_is_fused_only_at_its_start_and_only_once() {
     let again = plan(&Fixture::new(&fused), Take::WorthItsLines);
     assert_eq!(changed(&again), Vec::<&str>::new());
 }
+
+/// `doubled` is planned first, and the test for new warnings then reads its caller, and so `block`.
+#[test]
+fn a_function_is_read_again_when_its_callee_has_changed() {
+    let text = "uses lists;
+dec fold1 : (alpha # alpha -> alpha) -> list alpha -> alpha;
+--- fold1 f [x] <= x;
+--- fold1 f (x :: y :: ys) <= f(x, fold1 f (y :: ys));
+dec doubled : list num -> list num;
+--- doubled xs <= map (* 2) (map (+ 1) xs);
+dec stack, block : list(list num) -> list num;
+--- stack <= fold1 (<>);
+--- block <= stack o map (map (+ 1));
+dec page : list(list num) -> num;
+--- page xs <= sum(doubled(block(map (map (* 3)) xs)));
+page [[1], [2, 3]];
+";
+    for take in [Take::WorthItsLines, Take::AllThatSaves] {
+        let report = plan(&Fixture::new(text), take);
+        assert!(changed(&report).contains(&"stack"));
+        assert_eq!(Fixture::new(&report.fused.text).run(), ">> 48 : num\n");
+    }
+}
