@@ -97,8 +97,9 @@ impl Parse {
         }
         let (mut start, mut runs) = (TextSize::default(), Vec::new());
         for Parse { text, mut items } in pieces {
-            // The last may go on in the next piece.
-            items.pop();
+            // The last may go on in the next piece, and the laws after it are then its comments.
+            let last = (items.iter()).rposition(|item| item.kind() != SyntaxKind::LawItem);
+            items.truncate(last.unwrap_or_default());
             items.iter_mut().for_each(|item| item.range += start);
             start += TextSize::of(&text);
             runs.push(items);
