@@ -194,8 +194,20 @@ impl<'a> Bench<'a> {
         Ok(())
     }
 
+    /// The [`Bench::callers`] of all that the draft has touched, then theirs, and so on.
+    pub(crate) fn all_callers(self) -> Vec<Global> {
+        let mut latest: Vec<Global> = self.draft.layer.touched().collect();
+        let (mut seen, mut all) = (FxHashSet::from_iter(latest.iter().copied()), Vec::new());
+        while !latest.is_empty() {
+            latest = self.callers(self.draft, &latest);
+            latest.retain(|id| seen.insert(*id));
+            all.extend(&latest);
+        }
+        all
+    }
+
     /// The other functions of `draft` with a link that may end in one of `changed`. Which method applies there may have changed too.
-    pub(crate) fn callers(self, draft: Draft, changed: &[Global]) -> Vec<Global> {
+    fn callers(self, draft: Draft, changed: &[Global]) -> Vec<Global> {
         let is_an_end = |id: &&Global| {
             draft.annotation(**id).is_some_and(|now| {
                 now.builds.is_some()

@@ -10,6 +10,7 @@ mod merge;
 mod reshape;
 mod synonyms;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -105,6 +106,18 @@ impl Layer {
             changed: group.iter().filter_map(changed).collect(),
             next_origin: self.next_origin,
             ..Layer::new(self.module, Some(group.iter().copied().collect()), series)
+        }
+    }
+
+    /// The same, and its changes reach each function of the file.
+    pub(crate) fn widened(&self) -> Cow<'_, Layer> {
+        match self.within {
+            None => Cow::Borrowed(self),
+            Some(_) => Cow::Owned(Layer {
+                within: None,
+                cache: Arc::default(),
+                ..self.clone()
+            }),
         }
     }
 

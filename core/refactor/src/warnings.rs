@@ -91,7 +91,7 @@ pub fn is_recursive_call(facts: &dyn Facts, function: &Function, term: &Expr) ->
     matches!(term.kind, Kind::Call(id, _) if id.module == function.id.module
         && annotation(id)
             .zip(annotation(function.id))
-            .is_some_and(|(callee, caller)| callee.shares_group_with(&caller)))
+            .is_some_and(|(callee, caller)| callee.is_written_in_group_with(&caller)))
 }
 
 /// A comparison may be fused like a consumer, but whoever wrote it composed nothing.

@@ -23,6 +23,9 @@ pub struct Written {
 
 /// Writes the draft of `bench`, which lies directly on the file, and reads it back as a check.
 pub fn write(bench: Bench) -> Result<Written, Objection> {
+    let layer = bench.draft.layer.widened();
+    let draft = layer.over(bench.draft.below);
+    let bench = Bench { draft, ..bench };
     let names = crate::names::choose(bench.file, bench.draft.layer);
     let mut writer = Writer {
         bench,
@@ -34,8 +37,7 @@ pub fn write(bench: Bench) -> Result<Written, Objection> {
     for (id, changed) in &bench.draft.layer.changed {
         edits.extend(writer.function(*id, changed).map_err(hidden)?);
     }
-    let touched: Vec<Global> = bench.draft.layer.touched().collect();
-    for caller in bench.callers(bench.draft, &touched) {
+    for caller in bench.all_callers() {
         bench
             .file
             .outline

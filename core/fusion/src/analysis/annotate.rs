@@ -67,6 +67,7 @@ fn first_guess(group: &Group, (id, definition): &Member) -> Annotation {
         .first()
         .copied()
         .filter(|_| group.is_recursive);
+    annotation.written_group = annotation.group;
     annotation.calls_itself =
         group.is_recursive && (group.members.len() == 1 || definition.body.callees().contains(id));
     annotation.matches = matched_parameter(definition, &definition.body);

@@ -7,6 +7,7 @@
 //! Here `xs` is used three times and `rest xs` accumulates, until the three helpers are unfolded.
 //! Unfolded helpers read worse, so a rewriting is kept only if the annotation gains by it.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use treeless_ir::{Expr, Global, Kind, Primitive};
@@ -51,7 +52,13 @@ pub fn group(workspace: &mut Workspace, group: &Group) {
                 .for_each(|(_, annotation)| Arc::make_mut(annotation).improvements.extend(&used));
         }
     }
-    for ((id, definition), annotation) in best.into_iter().filter(|_| !used.is_empty()) {
+    let written_group = group
+        .members
+        .first()
+        .copied()
+        .filter(|_| group.is_recursive);
+    for ((id, definition), mut annotation) in best.into_iter().filter(|_| !used.is_empty()) {
+        Arc::make_mut(&mut annotation).written_group = written_group;
         workspace.set_definition(id, Arc::unwrap_or_clone(definition));
         workspace.set_annotation(id, Some(annotation));
     }
@@ -82,10 +89,13 @@ fn count_hazards(workspace: &Workspace, group: &Group) -> usize {
         .sum()
 }
 
-/// Rewrites each member in turn, and tells whether any has changed.
+/// Rewrites each member in turn, and tells whether any has changed. The largest goes first: a draft
+/// must get the verdicts that its text will, and has neither its names nor its order yet.
 fn rewrite(workspace: &mut Workspace, group: &Group, rewriting: Rewriting) -> bool {
-    let mut has_changed = false;
-    for id in &group.members {
+    let (mut members, mut has_changed) = (group.members.clone(), false);
+    let size = |id: &Global| workspace.definition(*id).map(|found| found.body.size());
+    members.sort_by_cached_key(|id| Reverse(size(id)));
+    for id in &members {
         let Some(definition) = workspace.definition(*id) else {
             continue;
         };

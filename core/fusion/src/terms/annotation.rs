@@ -39,6 +39,8 @@ pub struct Annotation {
     pub(crate) raised: Vec<Shape>,
     /// The first member of its group, if it is recursive.
     pub(crate) group: Option<Global>,
+    /// The same, before its helpers were unfolded into it, which may split the group.
+    pub(crate) written_group: Option<Global>,
     pub(crate) calls_itself: bool,
     /// Small plumbing for functions, such as `o`, which higher-order removal unfolds.
     pub(crate) is_combinator: bool,
@@ -140,7 +142,12 @@ impl Annotation {
             + usize::from(self.ending != Ending::Unknown)
     }
 
-    pub fn shares_group_with(&self, other: &Annotation) -> bool {
+    /// Whether the two call one another in the source.
+    pub fn is_written_in_group_with(&self, other: &Annotation) -> bool {
+        self.written_group.is_some() && self.written_group == other.written_group
+    }
+
+    pub(crate) fn shares_group_with(&self, other: &Annotation) -> bool {
         self.is_recursive() && self.group == other.group
     }
 

@@ -152,7 +152,7 @@ fn check(
     if fused.text.len() > MOST_GROWTH * text.len() {
         return Err(fail("the text is multiplied"));
     }
-    if take == Take::WorthItsLines {
+    if !matches!(take, Take::Untested(_)) {
         fixture.db.set_text(fixture.file, Some(&fused.text));
         if warnings(fixture) > warnings_before {
             return Err(fail("there is a new warning"));
@@ -256,6 +256,7 @@ fn check_seed(fixture: &mut Fixture, seed: u64) -> Result<Vec<&'static str>, Str
     let program = program(seed);
     if seed % PLANNED == PLANNED - 1 {
         check(fixture, &program, None, Take::WorthItsLines)?;
+        check(fixture, &program, None, Take::AllThatSaves)?;
     }
     check(
         fixture,
@@ -363,7 +364,7 @@ fn saved_programs_keep_their_promises() {
             let alone = Method::ALL.map(|method| (Some(method), Take::Untested(0)));
             let together = (0..9)
                 .map(|turn| (None, Take::Untested(turn)))
-                .chain([(None, Take::WorthItsLines)]);
+                .chain([(None, Take::WorthItsLines), (None, Take::AllThatSaves)]);
             for (method, take) in alone.into_iter().chain(together) {
                 check(fixture, &program, method, take)
                     .unwrap_or_else(|fault| panic!("{}: {fault}", path.display()));
