@@ -52,6 +52,14 @@ impl Sent {
     }
 
     fn publish(&self, snapshot: &Snapshot, first: Option<Symbol>, gives_way: &AtomicBool) {
+        let give_way = || {
+            if gives_way.swap(false, Ordering::Relaxed) {
+                std::thread::sleep(HEAD_START);
+            }
+        };
+        // This thread may have woken on the core of the one that reads the next message.
+        std::thread::yield_now();
+        give_way();
         let open = snapshot.context.open.keys().copied();
         let others = open.filter(|file| Some(*file) != first);
         let files = first.into_iter().chain(others);
@@ -62,9 +70,7 @@ impl Sent {
             else {
                 continue;
             };
-            if gives_way.swap(false, Ordering::Relaxed) {
-                std::thread::sleep(HEAD_START);
-            }
+            give_way();
             let (hash, mut sent) = (FxBuildHasher.hash_one(&frame), self.lock());
             if !snapshot.stop.is_raised()
                 && sent
