@@ -26,7 +26,7 @@ pub use kind::{KEYWORDS, SyntaxKind};
 pub use lexer::{ascii_spelling, is_name, tokenize};
 pub use literal::unescape;
 pub use operators::{Associativity, Fixity, Piece, group};
-pub use parse::{Parse, ParsedItem, Splice, SyntaxError};
+pub use parse::{Parse, ParsedItem, Splice, SyntaxError, difference};
 pub use stack::limit_stack;
 pub use text_size::{TextRange, TextSize};
 pub use tree::{Element, ItemTree, Span};

@@ -124,16 +124,14 @@ impl Parse {
 
     /// Changes the text, and parses only the items that the change touches.
     pub fn edit(&mut self, text: &str) -> Splice {
-        let (prefix, suffix) = match self.is_too_large() {
-            true => (0, 0),
-            false => common_ends(self.text.as_bytes(), text.as_bytes()),
-        };
         let (old_length, new_length) = (self.text.len(), text.len());
-        let start = text.floor_char_boundary(prefix);
-        let end = text.ceil_char_boundary(new_length - suffix);
-        let replaced = start..old_length - (new_length - end);
+        let [old, new] = match self.is_too_large() {
+            true => [0..old_length, 0..new_length],
+            false => difference(&self.text, text),
+        };
+        let (prefix, suffix) = (new.start, new_length - new.end);
         self.text
-            .replace_range(replaced, text.get(start..end).unwrap_or_default());
+            .replace_range(old, text.get(new).unwrap_or_default());
         if self.is_too_large() {
             let removed = std::mem::take(&mut self.items);
             return Splice {
@@ -286,6 +284,14 @@ fn allowed_codes(comment: &str) -> Option<impl Iterator<Item = &str>> {
         .strip_prefix(ALLOW)?
         .strip_prefix(char::is_whitespace)?;
     Some(codes.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';')))
+}
+
+/// The least range of `old` and the range of `new` that takes its place, in whole characters.
+pub fn difference(old: &str, new: &str) -> [std::ops::Range<usize>; 2] {
+    let (prefix, suffix) = common_ends(old.as_bytes(), new.as_bytes());
+    let start = new.floor_char_boundary(prefix);
+    let suffix = new.len() - new.ceil_char_boundary(new.len() - suffix);
+    [old, new].map(|text| start..text.len() - suffix)
 }
 
 /// How many bytes the two share at their starts, and then at their ends.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lsp_types::{Position, Range, TextEdit};
 use treeless_ide::Edit;
-use treeless_syntax::{TextRange, TextSize};
+use treeless_syntax::{TextRange, TextSize, difference};
 
 /// What a column counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,21 +55,51 @@ impl Unit {
 
 impl Index {
     pub fn new(text: &str, unit: Unit) -> Index {
-        let bytes = text.as_bytes();
-        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+        let empty = Index {
+            unit,
+            starts: Arc::new([0]),
+            wide: Arc::new([]),
+        };
+        empty.after("", text)
+    }
+
+    /// The index of `new`, if this is that of `old`. It reads only the part that differs.
+    pub fn after(&self, old: &str, new: &str) -> Index {
+        let [removed, inserted] = difference(old, new);
+        let (start, end) = (removed.start as u32, removed.end as u32);
+        let moved = |offset: u32| offset - end + inserted.end as u32;
+        // Whether a line starts depends on the bytes at both sides, since CR may meet LF.
+        let (bytes, first) = (new.as_bytes(), inserted.start.saturating_sub(1));
+        let window = bytes.get(first..inserted.end).unwrap_or_default();
+        let ends = memchr::memchr2_iter(b'\n', b'\r', window).map(|at| first + at);
         let ends = ends.filter(|&at| bytes.get(at..at + 2) != Some(b"\r\n"));
-        let starts = std::iter::once(0).chain(ends.map(|at| at as u32 + 1));
-        let mut wide = Vec::new();
-        if unit != Unit::Byte && !text.is_ascii() {
-            let mut surplus = 0;
+        let [before, _, after] = parts(&self.starts, |own| *own <= first as u32, |own| *own <= end);
+        let mut starts = before.to_vec();
+        starts.extend(ends.map(|at| at as u32 + 1));
+        starts.extend(after.iter().map(|own| moved(*own)));
+
+        let [before, within, after] = parts(&self.wide, |own| own.0 <= start, |own| own.0 <= end);
+        let surplus = |wide: Option<&(u32, u32)>| wide.map_or(0, |(_, surplus)| *surplus);
+        let (mut wide, old_surplus) = (before.to_vec(), surplus(within.last().or(before.last())));
+        let text = new.get(inserted.clone()).unwrap_or_default();
+        if self.unit != Unit::Byte && !text.is_ascii() {
             for (at, c) in text.char_indices().filter(|(_, c)| !c.is_ascii()) {
-                surplus += (c.len_utf8() - unit.width(c)) as u32;
-                wide.push(((at + c.len_utf8()) as u32, surplus));
+                let more = (c.len_utf8() - self.unit.width(c)) as u32;
+                wide.push((
+                    start + (at + c.len_utf8()) as u32,
+                    surplus(wide.last()) + more,
+                ));
             }
         }
+        let new_surplus = surplus(wide.last());
+        wide.extend(
+            after
+                .iter()
+                .map(|(own, surplus)| (moved(*own), surplus - old_surplus + new_surplus)),
+        );
         Index {
-            unit,
-            starts: starts.collect(),
+            unit: self.unit,
+            starts: starts.into(),
             wide: wide.into(),
         }
     }
@@ -78,6 +108,13 @@ impl Index {
     pub fn over(self, text: &str) -> Lines<'_> {
         Lines { text, index: self }
     }
+}
+
+/// `sorted`, cut where each of the two tests first fails.
+fn parts<T>(sorted: &[T], first: impl Fn(&T) -> bool, second: impl Fn(&T) -> bool) -> [&[T]; 3] {
+    let (before, rest) = sorted.split_at(sorted.partition_point(first));
+    let (within, after) = rest.split_at(rest.partition_point(second));
+    [before, within, after]
 }
 
 impl<'a> Lines<'a> {
@@ -150,6 +187,30 @@ mod tests {
         let lines = Lines::new("a\nb\r\nc\rd\x0c\u{2028}e", Unit::Utf16);
         let texts = [0, 1, 2, 3, 4].map(|line| lines.line(line));
         assert_eq!(texts, ["a", "b", "c", "d\x0c\u{2028}e", ""]);
+    }
+
+    #[test]
+    fn an_index_that_follows_an_edit_is_that_of_the_new_text() {
+        let longer = |texts: &Vec<String>| {
+            let ends = ["a", "\n", "\r", "é", "è", "😀"].into_iter();
+            Some(
+                ends.flat_map(|end| texts.iter().map(move |text| format!("{text}{end}")))
+                    .collect(),
+            )
+        };
+        let texts = std::iter::successors(Some(vec![String::new()]), longer);
+        let texts: Vec<String> = texts.take(4).flatten().collect();
+        for old in &texts {
+            let index = Index::new(old, Unit::Utf16);
+            for new in &texts {
+                let (followed, fresh) = (index.after(old, new), Index::new(new, Unit::Utf16));
+                assert_eq!(
+                    (followed.starts, followed.wide),
+                    (fresh.starts, fresh.wide),
+                    "{old:?} to {new:?}"
+                );
+            }
+        }
     }
 
     #[test]

@@ -36,12 +36,13 @@ impl Snapshot {
     pub fn new(mut db: Database, context: Context) -> Snapshot {
         let stop = Stop::default();
         db.watch(stop.clone());
+        let indices = Mutex::new(context.lines.iter().cloned().collect());
         Snapshot {
             db,
             context,
             stop: Arc::new(stop),
             speller: OnceLock::new(),
-            indices: Mutex::default(),
+            indices,
         }
     }
 

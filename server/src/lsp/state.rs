@@ -16,6 +16,7 @@ use super::settings::Settings;
 use super::snapshot::Snapshot;
 use super::uris;
 use crate::disk::Disk;
+use crate::lines::Index;
 use crate::{paths, project};
 
 /// With more paths than this, the disk is not looked at for each keystroke and each hover.
@@ -40,6 +41,8 @@ pub struct Context {
     /// In the client's spelling.
     pub folders: Arc<Vec<PathBuf>>,
     pub open: Modules,
+    /// The lines of the document that was changed last. They follow each write.
+    pub lines: Option<(Symbol, Index)>,
     /// The version at which each document was profiled. Its lenses then give shares of that run.
     pub profiled: Arc<rustc_hash::FxHashMap<Symbol, Option<i32>>>,
 }
@@ -103,6 +106,15 @@ impl State {
         buffer.open.version = params.text_document.version;
         let (key, text) = (buffer.open.file, buffer.document.text());
         self.tasks.outdate(buffer.open.name);
+        if self
+            .context
+            .lines
+            .as_ref()
+            .is_none_or(|(own, _)| *own != key)
+        {
+            let index = Index::new(self.db.parse(key).text(), self.context.capabilities.unit);
+            self.context.lines = Some((key, index));
+        }
         self.set(key, &Found::Text(text));
         self.place_documents();
         self.skim_disk();
@@ -262,6 +274,11 @@ impl State {
         }
         if self.db.knows(key) {
             self.stop_all();
+        }
+        if let Some((_, index)) = self.context.lines.take_if(|(own, _)| *own == key)
+            && let Found::Text(new) = found
+        {
+            self.context.lines = Some((key, index.after(self.db.parse(key).text(), new)));
         }
         self.db.set_found(key, found);
         true
