@@ -38,14 +38,8 @@ enum Format {
 impl Arguments {
     pub fn run(self) -> Outcome {
         threads::start_pool();
-        let db = Box::leak(Box::new(project::new_database()));
-        let (mut sources, mut unreadable) = (Vec::new(), Vec::new());
-        for path in files::find_all(&self.paths) {
-            match path.and_then(|path| Source::read(&path)) {
-                Ok(source) => sources.push(source),
-                Err(failure) => unreadable.push(failure),
-            }
-        }
+        let (db, (sources, unreadable)) = rayon::join(project::new_database, || read(&self.paths));
+        let db = Box::leak(Box::new(db));
         let keys = project::add_all(db, &sources);
         let of_file = |db: &mut _, file: &Symbol| {
             treeless_ide::diagnostics(db, *file)
@@ -72,16 +66,15 @@ impl Arguments {
                 true => Box::new(anstream::stdout()),
                 false => Box::new(std::io::stdout()),
             };
-            let chunks = found.par_chunks(found.len().div_ceil(8).max(64)).map_with(
-                db.clone(),
-                |db, chunk| {
-                    let mut reporter = Reporter::new(db).styled(is_styled);
-                    chunk
-                        .iter()
-                        .map(|(file, diagnostic)| reporter.human(*file, diagnostic) + "\n\n")
-                        .collect::<String>()
-                },
-            );
+            // Each reporter indexes the lines anew, so a core gets only one.
+            let share = found.len().div_ceil(rayon::current_num_threads()).max(64);
+            let chunks = found.par_chunks(share).map_with(db.clone(), |db, chunk| {
+                let mut reporter = Reporter::new(db).styled(is_styled);
+                chunk
+                    .iter()
+                    .map(|(file, diagnostic)| reporter.human(*file, diagnostic) + "\n\n")
+                    .collect::<String>()
+            });
             for chunk in chunks.collect::<Vec<String>>() {
                 output.write_all(chunk.as_bytes())?;
             }
@@ -98,6 +91,17 @@ impl Arguments {
             .then_some(())
             .ok_or(Failure::Program)
     }
+}
+
+fn read(paths: &[PathBuf]) -> (Vec<Source>, Vec<Failure>) {
+    let (mut sources, mut unreadable) = (Vec::new(), Vec::new());
+    for path in files::find_all(paths) {
+        match path.and_then(|path| Source::read(&path)) {
+            Ok(source) => sources.push(source),
+            Err(failure) => unreadable.push(failure),
+        }
+    }
+    (sources, unreadable)
 }
 
 /// For a reader at a terminal, and the first error or warning.

@@ -112,7 +112,20 @@ fn check(file: File, indices: &[usize]) -> Vec<(usize, Uses, Vec<Arc<Anchored>>)
     let units: Vec<(usize, &Unit)> = (indices.iter())
         .filter_map(|index| Some((*index, file.outline.units.get(*index)?)))
         .collect();
-    let checked = all_checked(file.db, units.iter().map(|(_, unit)| unit.id));
+    // A type's map function has no text to speak of, and is derived when something calls it.
+    let is_written = |unit: &Unit| !matches!(unit.kind, UnitKind::Map(_));
+    let written = units.iter().filter(|(_, unit)| is_written(unit));
+    let mut written = all_checked(file.db, written.map(|(_, unit)| unit.id)).into_iter();
+    let blank = Checked::default();
+    let checked: Vec<&Checked> = (units.iter())
+        .filter_map(|(_, unit)| {
+            if is_written(unit) {
+                written.next()
+            } else {
+                Some(&blank)
+            }
+        })
+        .collect();
     let both = || std::iter::zip(&units, &checked);
     let uses: Vec<Uses> = both()
         .map(|((_, unit), checked)| Uses::of(file, unit, checked))
