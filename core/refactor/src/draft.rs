@@ -16,7 +16,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use treeless_fusion::{Analysed, Annotation, Definition, Facts, Word, analyse, groups};
-use treeless_ir::{Function, Global, Origin, Program, Shape, Symbol, Type, TypeDefinition, Var};
+use treeless_ir::{
+    Expr, Function, Global, Kind, Origin, Program, Role, Shape, Symbol, Type, TypeDefinition, Var,
+};
 
 pub(crate) use apply::Part;
 use cache::Cache;
@@ -216,6 +218,27 @@ impl Draft<'_> {
             );
         }
         found
+    }
+
+    /// Equal for two drafts in which `roots` and their added functions differ only in names.
+    pub(crate) fn fingerprint(self, roots: &[Global]) -> Vec<Expr> {
+        let all = self.reach(roots, |id| !id.is_declared());
+        let places: FxHashMap<Global, u32> = all.iter().copied().zip(0..).collect();
+        let nameless = |function: Arc<Function>| {
+            let mut body = function.body.canonical(&function.parameters);
+            body.visit_mut(&mut |expr| {
+                if let Kind::Call(id, _) = &mut expr.kind
+                    && let Some(place) = places.get(id)
+                {
+                    *id = Global::unwritten(Role::Added(*place), "");
+                }
+            });
+            body
+        };
+        all.iter()
+            .filter_map(|id| self.function(*id))
+            .map(nameless)
+            .collect()
     }
 
     fn analysed<T>(

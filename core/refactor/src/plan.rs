@@ -299,6 +299,7 @@ fn on_own_inputs(
         subjects.iter().rev().copied().collect::<Vec<_>>(),
         FxHashMap::default(),
     );
+    let mut seen = FxHashSet::default();
     while let Some(id) = pending.pop() {
         let price = if record.steps.is_empty() {
             price
@@ -312,8 +313,14 @@ fn on_own_inputs(
             settings,
             price,
         );
-        let has_changed = search.step();
-        let (after, found) = search.finish();
+        let mut has_changed = search.step();
+        let (after, mut found) = search.finish();
+        // A saving that no trial has measured is taken on trust, and may lead round in a circle.
+        if has_changed && found.steps.iter().any(|step| step.saving.is_none()) {
+            seen.insert(layer.over(below).fingerprint(subjects));
+            has_changed = !seen.contains(&after.over(below).fingerprint(subjects));
+            found.steps.retain(|_| has_changed);
+        }
         passed_over.insert(id, found.passed_over);
         record.extend(found);
         if !has_changed {
