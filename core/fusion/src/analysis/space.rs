@@ -227,7 +227,14 @@ pub fn builds_at_once(
     let is_named = |(var, _): &(Var, Expr)| {
         of_hole(*var) > SHORT_ROW && Occurrences::of(*var, fused).written > 1
     };
+    // A few cells are little beside a whole pipeline, but a loop would build them at each turn.
+    let own = workspace.annotation(function.id);
+    let is_lazy_in_loop = |call: &Expr, index: usize| {
+        let both = workspace.callee(call).zip(own.as_ref());
+        both.is_some_and(|((callee, _), own)| callee.shares_group_with(own)) && is_lazy(call, index)
+    };
     site.holes.iter().any(is_named)
+        || at_first(fused, &is_lazy_in_loop) > at_first(old, &|_, _| true)
         || at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
         || (in_result > SHORT_ROW && in_result > in_sources() + SHORT_ROW)
         || (!site.is_a_tail(function)
