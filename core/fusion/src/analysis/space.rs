@@ -233,13 +233,13 @@ pub fn builds_at_once(
         let both = workspace.callee(call).zip(own.as_ref());
         both.is_some_and(|((callee, _), own)| callee.shares_group_with(own)) && is_lazy(call, index)
     };
+    // Such a site may be a thunk that is never forced, so nothing is saved that would pay for a cell.
+    let may_wait = !site.is_a_tail(function);
     site.holes.iter().any(is_named)
         || at_first(fused, &is_lazy_in_loop) > at_first(old, &|_, _| true)
         || at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
         || (in_result > SHORT_ROW && in_result > in_sources() + SHORT_ROW)
-        || (!site.is_a_tail(function)
-            && (row(fused, &of_hole) > row(old, &of_hole) + SHORT_ROW
-                || built(fused) > built(old) + SHORT_ROW))
+        || (may_wait && (row(fused, &of_hole) > row(old, &of_hole) || built(fused) > built(old)))
 }
 
 fn is_lazy(workspace: &Workspace, call: &Expr, index: usize) -> bool {
