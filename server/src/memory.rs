@@ -1,6 +1,7 @@
 //! The allocator, and the size of its pages.
 
 use std::alloc::{GlobalAlloc, Layout};
+use std::ops::RangeInclusive;
 
 use libmimalloc_sys as mi;
 
@@ -15,13 +16,26 @@ const LEAST_ALIGNMENT: usize = align_of::<usize>();
 /// a slower path, which costs a check of a long file about a twentieth of its time.
 struct Mimalloc;
 
+/// Mimalloc sets 4 MiB aside for each size of block in this range, on each thread. A vector that grows
+/// through the range would leave a huge page behind at each step.
+const SPARSE_SIZES: RangeInclusive<usize> = 80 << 10..=512 << 10;
+
+/// A block above [`SPARSE_SIZES`] takes only its own room, which any other may have next.
+#[inline]
+fn padded(size: usize) -> usize {
+    match SPARSE_SIZES.contains(&size) {
+        true => SPARSE_SIZES.end() + 1,
+        false => size,
+    }
+}
+
 // SAFETY: each call gives null, or a block of its own with at least the size and the alignment of the
 // layout. By the contract of the trait, each block that comes back is one of those.
 unsafe impl GlobalAlloc for Mimalloc {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         match layout.align() {
-            ..=LEAST_ALIGNMENT => unsafe { mi::mi_malloc(layout.size()) },
+            ..=LEAST_ALIGNMENT => unsafe { mi::mi_malloc(padded(layout.size())) },
             alignment => unsafe { mi::mi_malloc_aligned(layout.size(), alignment) },
         }
         .cast()
@@ -29,6 +43,7 @@ unsafe impl GlobalAlloc for Mimalloc {
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // These are not padded: the interner asks for 64 of one size, which fill what is set aside.
         unsafe { mi::mi_zalloc_aligned(layout.size(), layout.align()) }.cast()
     }
 
@@ -40,7 +55,7 @@ unsafe impl GlobalAlloc for Mimalloc {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         match layout.align() {
-            ..=LEAST_ALIGNMENT => unsafe { mi::mi_realloc(block.cast(), size) },
+            ..=LEAST_ALIGNMENT => unsafe { mi::mi_realloc(block.cast(), padded(size)) },
             alignment => unsafe { mi::mi_realloc_aligned(block.cast(), size, alignment) },
         }
         .cast()
@@ -58,7 +73,7 @@ pub fn use_small_pages() {
 mod tests {
     fn stays_aligned<T: Copy>(value: T) {
         let mut all = Vec::new();
-        for _ in 0..3_000 {
+        for _ in 0..5_000 {
             all.reserve_exact(1);
             all.push(value);
             assert!(all.as_ptr().is_aligned(), "{} values", all.len());

@@ -47,20 +47,25 @@ fn add(db: &mut Database, source: &Source, parse: Parse) -> Symbol {
     key
 }
 
-/// The same for many. They are parsed on all cores, while the library is loaded.
-pub fn add_all(db: &mut Database, sources: &[Source]) -> Vec<Symbol> {
-    let handle = db.clone();
-    let parse = |source: &Source| {
+/// A database with the files that `read` gives, and their keys. They are parsed on all cores, while
+/// the library is loaded.
+pub fn load_all(read: impl FnOnce() -> Vec<Source> + Send) -> (Database, Vec<Symbol>) {
+    let parse = |source: Source| {
         let pieces: Vec<&str> = Parse::pieces(&source.text, PIECE).collect();
-        Parse::joined(pieces.into_par_iter().map(Parse::new).collect())
+        let parse = Parse::joined(pieces.into_par_iter().map(Parse::new).collect());
+        (source, parse)
     };
-    let (parses, ()): (Vec<Parse>, ()) = rayon::join(
-        || sources.par_iter().map(parse).collect(),
-        move || _ = outline(&handle, library::STANDARD.into()),
-    );
-    std::iter::zip(sources, parses)
-        .map(|(source, parse)| add(db, source, parse))
-        .collect()
+    let with_library = || {
+        let db = new_database();
+        outline(&db, library::STANDARD.into());
+        db
+    };
+    let (parsed, mut db): (Vec<(Source, Parse)>, _) =
+        rayon::join(|| read().into_par_iter().map(parse).collect(), with_library);
+    let keys = (parsed.into_iter())
+        .map(|(source, parse)| add(&mut db, &source, parse))
+        .collect();
+    (db, keys)
 }
 
 impl Project {

@@ -38,9 +38,14 @@ enum Format {
 impl Arguments {
     pub fn run(self) -> Outcome {
         threads::start_pool();
-        let (db, (sources, unreadable)) = rayon::join(project::new_database, || read(&self.paths));
+        // On a thread of the pool, it shares that thread's memory and need not be woken after each step.
+        rayon::scope(|_| self.check())
+    }
+
+    fn check(self) -> Outcome {
+        let mut unreadable = Vec::new();
+        let (db, keys) = project::load_all(|| read(&self.paths, &mut unreadable));
         let db = Box::leak(Box::new(db));
-        let keys = project::add_all(db, &sources);
         let of_file = |db: &mut _, file: &Symbol| {
             treeless_ide::diagnostics(db, *file)
                 .into_iter()
@@ -93,15 +98,15 @@ impl Arguments {
     }
 }
 
-fn read(paths: &[PathBuf]) -> (Vec<Source>, Vec<Failure>) {
-    let (mut sources, mut unreadable) = (Vec::new(), Vec::new());
+fn read(paths: &[PathBuf], unreadable: &mut Vec<Failure>) -> Vec<Source> {
+    let mut sources = Vec::new();
     for path in files::find_all(paths) {
         match path.and_then(|path| Source::read(&path)) {
             Ok(source) => sources.push(source),
             Err(failure) => unreadable.push(failure),
         }
     }
-    (sources, unreadable)
+    sources
 }
 
 /// For a reader at a terminal, and the first error or warning.

@@ -19,7 +19,7 @@ use crate::diagnostics::unused::{self, Needs};
 use crate::file::{File, map_on_cores};
 
 /// The units that one core takes at a time.
-const CHUNK: usize = 100;
+const CHUNK: usize = 50;
 /// The items that two checkpoints share or do not.
 const ITEMS_IN_A_RUN: usize = 128;
 
