@@ -161,7 +161,8 @@ fn conclude(
     gone: Vec<usize>,
 ) -> Result<Rewrite, Declined> {
     let mut types = typing::infer(workspace).ok_or(Declined::NoType)?;
-    for (made, existing) in twins::existing(workspace, &types, request) {
+    let twins = twins::existing(workspace, &types, request);
+    for &(made, existing) in &twins {
         workspace.made.retain(|id| *id != made);
         workspace.map_made(|_, _, body| redirected(body, made, existing));
         change.for_each_body(|body| *body = redirected(std::mem::take(body), made, existing));
@@ -180,26 +181,23 @@ fn conclude(
         gone,
         removed: distinct(workspace.removed.iter().copied()),
         unfolded: distinct(read.filter(|id| !id.is_made()).map(|id| id.owner())),
+        borrowed: distinct(
+            (twins.iter().map(|(_, existing)| *existing))
+                .filter(|id| !workspace.unfolded.contains(id)),
+        ),
         laws: distinct(workspace.laws_used.iter().copied()),
         is_cut_short: workspace.is_cut_short,
     };
     // The source's own lambdas may stay. No other may stand in for equations.
-    let written = rewrite.bodies().map(patterns::choices_in).sum::<usize>();
-    let read = || {
-        let functions = rewrite
-            .unfolded
-            .iter()
-            .filter_map(|id| workspace.facts.function(*id));
-        let own = functions.map(|function| {
-            function
-                .equations
-                .iter()
-                .map(|equation| patterns::choices_in(&equation.body))
-                .sum::<usize>()
-        });
-        own.sum::<usize>() + patterns::choices_in(&request.site.term)
+    let sources = (rewrite.unfolded.iter()).filter_map(|id| workspace.facts.function(*id));
+    let sources: Vec<_> = sources.collect();
+    let is_new = |has_it: fn(&Expr) -> bool| {
+        let mut read = sources.iter().flat_map(|function| &function.equations);
+        rewrite.bodies().any(has_it)
+            && !has_it(&request.site.term)
+            && !read.any(|equation| has_it(&equation.body))
     };
-    if written > 0 && read() == 0 {
+    if is_new(patterns::has_choice) || is_new(patterns::applies_choice) {
         return Err(Declined::NoEquations);
     }
     Ok(rewrite)

@@ -46,6 +46,8 @@ pub struct Rewrite {
     pub removed: Vec<Global>,
     /// The functions whose bodies it has used.
     pub unfolded: Vec<Global>,
+    /// The functions that it calls in place of new ones, having found them by name.
+    pub borrowed: Vec<Global>,
     /// The laws of the request that it rests on.
     pub laws: Vec<usize>,
     /// Whether the budget on size kept it from fusing the whole pipeline at once.

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! fst(x, y) + sum []   becomes   x + 0
+//! xs <> []             becomes   xs
 //! ```
 
 use treeless_ir::{Expr, Kind, Test};
@@ -50,6 +51,12 @@ fn reduce_in(workspace: &mut Workspace, expr: &mut Expr, is_top: bool) -> bool {
 /// The argument or the literal that `call` gives at once.
 fn value_of(workspace: &Workspace, call: &Expr) -> Option<Expr> {
     let (id, arguments) = as_call(call)?;
+    if let [front, back] = arguments
+        && matches!(&back.kind, Kind::Con(con, _) if con.is_nil())
+        && workspace.is_append(id)
+    {
+        return Some(front.clone());
+    }
     let definition = workspace.callee(call).and(workspace.definition(id))?;
     let argument = |part: &Expr| {
         let mut parameters = definition.parameters.iter();

@@ -253,7 +253,7 @@ impl Simplifier<'_, '_> {
         match self.knowing(&pair, &Con::pair(), &vars, body) {
             // Pairs are unlifted, so this is exact.
             body if self.aim == Aim::Read
-                && pair.as_var().is_some_and(|var| !var.name.is_empty())
+                && pair.as_var().is_some()
                 && is_tuple(&body)
                 && body.children().map(Expr::as_var).eq(vars.map(Some)) =>
             {

@@ -105,9 +105,10 @@ impl Printer<'_> {
             splits.push((halves.map(Some), &**pair));
             call = body;
         }
-        let (meaning, shapes, flat) = self
-            .head(call)
-            .filter(|_| matches!(call.kind, Kind::Call(..)))?;
+        let (meaning, shapes, flat) = self.head(call).filter(|_| match &call.kind {
+            Kind::Con(con, _) => !con.is_cons() && !con.is_pair(),
+            kind => matches!(kind, Kind::Call(..)),
+        })?;
         let whole = |left: Option<Var>, right: Option<Var>| {
             let found = splits.iter().find(|(halves, _)| *halves == [left, right]);
             found.map(|(_, pair)| *pair)

@@ -344,6 +344,7 @@ fn needed_level(before: Option<SyntaxKind>, after: Option<SyntaxKind>, old: Tigh
         (None | Some(LeftParen | Is | WriteKeyword), None | Some(RightParen | Semicolon)) => {
             Level::Open
         }
+        (Some(InKeyword), None | Some(RightParen | Semicolon)) => Level::Let,
         _ if opens && closes => Level::LOOSEST_INFIX,
         _ => level(old).unwrap_or(Level::Atom),
     }

@@ -4,7 +4,7 @@
 //! parameter first gets them the other way round.
 
 use rustc_hash::FxHashMap;
-use treeless_ir::{Equation, Expr, Kind, Shape, Test, Var, equations_of};
+use treeless_ir::{Arm, Equation, Expr, Kind, Shape, Test, Var, equations_of};
 
 use crate::terms::workspace::Workspace;
 
@@ -79,14 +79,27 @@ fn is_plainly_patterns(pending: &[Var], body: &Expr) -> bool {
     }
 }
 
-/// How many lambdas of several rules `body` is written with.
-pub fn choices_in(body: &Expr) -> usize {
-    let mut count = 0;
-    body.visit(&mut |expr| {
-        let is_choice = matches!(&expr.kind, Kind::Case(_, arms) if arms.iter().filter(|arm| !arm.body.is_no_match()).count() > 1);
-        count += usize::from(is_choice && is_pattern(expr));
-    });
-    count
+fn is_choice(expr: &Expr) -> bool {
+    let is_rule = |arm: &&Arm| !arm.body.is_no_match();
+    is_pattern(expr)
+        && matches!(&expr.kind, Kind::Case(_, arms) if arms.iter().filter(is_rule).count() > 1)
+}
+
+/// Whether `body` is written with a lambda of several rules.
+pub fn has_choice(body: &Expr) -> bool {
+    body.any(is_choice)
+}
+
+/// Whether it applies such a lambda on the spot.
+pub fn applies_choice(body: &Expr) -> bool {
+    fn within(expr: &Expr, is_in_rules: bool) -> bool {
+        let takes_apart = is_pattern(expr) || matches!(expr.kind, Kind::Split(..));
+        let of_variable = expr.children().next().and_then(Expr::as_var).is_some();
+        let is_in_rules =
+            matches!(expr.kind, Kind::Lambda(..)) || (is_in_rules && takes_apart && of_variable);
+        (is_choice(expr) && !is_in_rules) || expr.children().any(|part| within(part, is_in_rules))
+    }
+    within(body, false)
 }
 
 fn best_order(parameters: &[Var], body: &Expr) -> (Vec<Var>, usize) {
