@@ -326,3 +326,90 @@ page [[1], [2, 3]];
         assert_eq!(Fixture::new(&report.fused.text).run(), ">> 48 : num\n");
     }
 }
+
+fn heap_after(text: &str, take: Take) -> u64 {
+    plan(&Fixture::new(text), take).saving.unwrap().after.heap()
+}
+
+#[test]
+fn to_take_all_builds_no_elements_that_the_workload_only_counts() {
+    let text = "uses lists, range;
+dec rows : num -> list(list num);
+--- rows n <= map (lambda i => [i + 1, i + 2]) (1..n);
+dec twice : list alpha -> num;
+--- twice xs <= length xs + length xs;
+twice(rows 500);
+";
+    assert!(heap_after(text, Take::AllThatSaves) <= heap_after(text, Take::WorthItsLines));
+}
+
+#[test]
+fn to_take_all_saves_at_least_what_is_worth_its_lines() {
+    let text = include_str!("../../../../tests/programs/countdown.hop");
+    assert!(heap_after(text, Take::AllThatSaves) <= heap_after(text, Take::WorthItsLines));
+}
+
+#[test]
+fn a_helper_of_the_last_plan_makes_no_other_rewrite_worth_its_lines() {
+    let text = "uses lists, range;
+dec push : num # num -> num;
+--- push(n, d) <= (10 * n + d) mod 997;
+dec hot : list num -> num;
+--- hot xs <= 1 + foldl(0, push) xs;
+dec cold : list num -> num;
+--- cold xs <= 2 + foldl(1, push) xs;
+hot ds + hot ds + hot ds + hot ds where ds == 1..200;
+";
+    let once = plan(&Fixture::new(text), Take::WorthItsLines).fused.text;
+    assert!(
+        once.contains("--- hot xs <= 1 + fold_push(0, xs);"),
+        "{once}"
+    );
+    let twice = plan(&Fixture::new(&once), Take::WorthItsLines).fused.text;
+    assert_eq!(twice, once);
+}
+
+#[test]
+fn a_lambda_of_several_rules_is_not_applied_where_the_source_passed_it() {
+    let text = "uses lists;
+data step == Push num ++ Add;
+dec peephole : list step -> list step;
+--- peephole <=
+        foldr([], lambda (Push a, Push b :: Add :: rest) => Push(a + b) :: rest
+                       | (step, rest) => step :: rest);
+";
+    assert_eq!(
+        plan(&Fixture::new(text), Take::AllThatSaves).fused.text,
+        text
+    );
+}
+
+#[test]
+fn a_result_has_no_empty_append_and_no_needless_brackets_or_halves() {
+    let fused = |text: &str| plan(&Fixture::new(text), Take::AllThatSaves).fused.text;
+    let joined = fused(
+        "uses lists;
+dec join : list num # list num -> list num;
+--- join(a, b) <= concat [a, [0], b];
+",
+    );
+    assert!(
+        joined.contains("--- join(a, b) <= a <> 0 :: b;"),
+        "{joined}"
+    );
+    let wrapped = fused(
+        "uses lists;
+data box == Box(num # num);
+dec boxes : list(num # num) # list box -> list box;
+--- boxes(pairs, rest) <= map Box pairs <> rest;
+",
+    );
+    assert!(wrapped.contains("Box x :: boxes("), "{wrapped}");
+    let bound = fused(
+        "uses lists;
+dec pick : num -> list num;
+--- pick n <= let m == n * n in filter (> m) [n];
+",
+    );
+    assert!(bound.contains("in if n > m then [n] else [];"), "{bound}");
+}

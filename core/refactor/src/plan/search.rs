@@ -96,7 +96,10 @@ impl<'a> Search<'a> {
         while self.step() {
             progress();
         }
-        // What would pay, but for the budget, is marked in the text. Or the next plan would take it.
+    }
+
+    /// Marks in the text what would pay, but for the budget. Or the next plan would take it.
+    pub fn spare_the_rest(&mut self) {
         self.room = i64::MAX;
         while self.is_out_of_room
             && let Some(entry) = self.next()
