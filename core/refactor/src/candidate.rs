@@ -153,16 +153,17 @@ impl<'a> Bench<'a> {
                 .map(|function| size(&function) as i64)
                 .sum::<i64>()
         };
-        let growth = total(layer.over(self.draft.below)) - total(self.draft);
+        let mut growth = total(layer.over(self.draft.below)) - total(self.draft);
         // A function that is planned alone does not see the helpers that others get. If it had them
         // for nothing once they are written, the next plan would take what this one has left.
-        let borrowed = all.iter().flat_map(|(_, rewrite)| &rewrite.borrowed);
-        let borrowed =
-            borrowed.filter_map(|id| self.draft.function(*id).filter(|_| roots.is_none()));
-        Ok((
-            layer,
-            growth + borrowed.map(|function| size(&function) as i64).sum::<i64>(),
-        ))
+        if roots.is_none() {
+            let borrowed = all.iter().flat_map(|(_, rewrite)| &rewrite.borrowed);
+            let functions = borrowed.filter_map(|id| self.draft.function(*id));
+            growth += functions
+                .map(|function| size(&function) as i64)
+                .sum::<i64>();
+        }
+        Ok((layer, growth))
     }
 
     /// Whether `after` brings no warning that is new in kind.

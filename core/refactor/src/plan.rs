@@ -146,6 +146,8 @@ pub fn for_file(
         workload.0.retain(|(id, _)| !fails(id));
     }
     let is_weighed = !workload.0.is_empty() && first.cost.steps >= LEAST_STEPS;
+    // To take all is to go on from what matters most, so that no lesser rewrite stands in its way.
+    let takes_all = settings.choice == Choice::All;
     let (mut reached, mut cost) = (FxHashSet::default(), None);
     if is_weighed {
         let mut search = Search::new(
@@ -159,17 +161,15 @@ pub fn for_file(
             Price::OF_WORKLOAD,
         );
         search.run(&|| progress(0, ids.len()));
-        if settings.choice == Choice::Worth {
+        if !takes_all {
             search.spare_the_rest();
             cost = Some(search.cost());
         }
         (plan.layer, plan.record) = search.finish();
+        if takes_all {
+            plan.record.passed_over = 0;
+        }
         reached.extend((plan.layer.over(&knowledge)).reach(&workload.roots(), |_| true));
-    }
-    // To take all is to go on from what matters most, so that no lesser rewrite stands in its way.
-    let takes_all = settings.choice == Choice::All;
-    if takes_all {
-        plan.record.passed_over = 0;
     }
     let others: Vec<Global> = ids
         .iter()
@@ -177,7 +177,10 @@ pub fn for_file(
         .copied()
         .filter(|id| takes_all || !reached.contains(id))
         .collect();
-    reached.retain(|_| first.failures.is_empty());
+    // Runs that do not finish cannot be compared, so they veto nothing.
+    if !first.failures.is_empty() {
+        reached.clear();
+    }
     let price = if is_weighed {
         Price::BESIDE_WORKLOAD
     } else {

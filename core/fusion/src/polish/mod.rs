@@ -189,13 +189,11 @@ fn conclude(
         is_cut_short: workspace.is_cut_short,
     };
     // The source's own lambdas may stay. No other may stand in for equations.
-    let sources = (rewrite.unfolded.iter()).filter_map(|id| workspace.facts.function(*id));
-    let sources: Vec<_> = sources.collect();
     let is_new = |has_it: fn(&Expr) -> bool| {
-        let mut read = sources.iter().flat_map(|function| &function.equations);
+        let mut sources = (rewrite.unfolded.iter()).filter_map(|id| workspace.facts.function(*id));
         rewrite.bodies().any(has_it)
             && !has_it(&request.site.term)
-            && !read.any(|equation| has_it(&equation.body))
+            && !sources.any(|source| source.equations.iter().any(|one| has_it(&one.body)))
     };
     if is_new(patterns::has_choice) || is_new(patterns::applies_choice) {
         return Err(Declined::NoEquations);

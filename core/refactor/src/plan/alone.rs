@@ -1,6 +1,7 @@
 //! Plans functions one at a time, each on inputs that are drawn for it.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -61,7 +62,7 @@ pub(super) fn by_levels(
             .iter()
             .filter(|(_, members)| !is_too_deep(members))
             .collect();
-        let settled = &plan.layer;
+        let (settled, cost_before) = (&plan.layer, OnceLock::new());
         let planned = map_on_cores(db, &due, 2, |db, (series, members)| {
             let knowledge = Knowledge::new(db, module);
             let mut layer = settled.above(members, *series);
@@ -77,7 +78,7 @@ pub(super) fn by_levels(
             let cost = |draft| weight(workload.run(&draft, WORKLOAD_LIMITS, false).cost);
             if !record.steps.is_empty()
                 && members.iter().any(|id| reached.contains(id))
-                && cost(layer.over(&below)) > cost(below)
+                && cost(layer.over(&below)) > *cost_before.get_or_init(|| cost(below))
             {
                 record.steps.clear();
             }
