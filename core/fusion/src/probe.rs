@@ -2,6 +2,7 @@
 
 use treeless_ir::{Con, Expr, Function, Global, Kind, Law};
 
+use crate::analysis::elements::builds_elements_at_once;
 use crate::analysis::{Link, Site, Verdict};
 use crate::engines::Scope;
 use crate::engines::laws::Laws;
@@ -116,9 +117,11 @@ fn by_trial(facts: &dyn Facts, function: &Function, site: &Site, laws: &[Law]) -
             scope,
             laws: Laws(&start.laws),
         };
-        method
-            .apply(&mut start.workspace, &start.term, &place)
-            .is_ok()
+        // A pipeline can still be fused with its lambda as a parameter. An idiom has no other way.
+        let fused = method.apply(&mut start.workspace, &start.term, &place);
+        fused.is_ok_and(|fused| {
+            site.idiom.is_none() || !builds_elements_at_once(&start.workspace, site, &fused, false)
+        })
     });
     found.map(|(method, _)| method)
 }

@@ -50,7 +50,8 @@ impl<'a> Fusion<'a> {
         let way = || Way::new(self.trodden.as_ref());
         let outcome = self.start.outcome(&self.request, attempt, way());
         match outcome.result {
-            Err(Declined::CopiesLambda) => Start::for_request(
+            // A lambda that stays a parameter is built once, and each call of it can wait.
+            Err(Declined::CopiesLambda | Declined::BuildsElements) => Start::for_request(
                 self.start.workspace.facts,
                 &self.request,
                 false,

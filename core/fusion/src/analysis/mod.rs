@@ -4,6 +4,7 @@
 mod accumulation;
 pub mod annotate;
 mod comparisons;
+pub mod elements;
 mod endings;
 mod flow;
 pub mod higher_order;

@@ -84,6 +84,8 @@ pub enum Declined {
     CopiesLambda,
     /// It would write out cells that may never be wanted.
     BuildsAtOnce,
+    /// A large element would be built with its cell.
+    BuildsElements,
     TooManyParameters,
     /// A case could be written only as a lambda that is applied at once.
     NoEquations,

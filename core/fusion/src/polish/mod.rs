@@ -14,6 +14,7 @@ pub use crate::engines::tidy::MOST_PARAMETERS;
 pub use rewrite::{Change, NewFunction, Request, Rewrite, Surroundings};
 
 use crate::analysis::Link;
+use crate::analysis::elements::builds_elements_at_once;
 use crate::analysis::space::{builds_at_once, delays_a_loop, joins_constants, row};
 use crate::engines::Declined;
 use crate::engines::tidy::{has_too_many_parameters, patterns, tidy};
@@ -54,10 +55,14 @@ pub(crate) fn finish(
         return Err(Declined::ChainOfThunks(request.function.id));
     }
     let links = request.site.links.iter().enumerate();
-    let gone = links
+    let gone: Vec<usize> = links
         .filter(|(_, link)| is_gone(workspace, &term, link))
         .map(|(index, _)| index)
         .collect();
+    let saves_a_list = request.site.idiom.is_none() && !gone.is_empty();
+    if builds_elements_at_once(workspace, request.site, &term, saves_a_list) {
+        return Err(Declined::BuildsElements);
+    }
     let mut merged = workspace.clone();
     let change = match enclosing::merge(&mut merged, &term, request) {
         Some(equations) => {

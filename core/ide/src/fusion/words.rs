@@ -292,6 +292,9 @@ fn declined(declined: Declined) -> String {
         Declined::BuildsAtOnce => {
             "cells that are built only when wanted would all be built at once".to_owned()
         }
+        Declined::BuildsElements => {
+            "each element would be built with its cell, even where it is never looked at".to_owned()
+        }
         Declined::TooManyParameters => format!(
             "a new function would have over {} parameters",
             treeless_fusion::MOST_PARAMETERS

@@ -191,3 +191,35 @@ fn a_test_is_not_made_twice() {
     .fused(None);
     assert_eq!(fused.matches("isspace").count(), 2, "{fused}");
 }
+
+#[test]
+fn a_lambda_that_gives_a_large_element_stays_a_parameter() {
+    check(
+        "dec f : list num -> list(list num);\n--- f xs <= $0map (lambda x => [x + 1, x + 2, x + 3, x + 4, x + 5]) (filter (> 0) xs);",
+        "length(f(1..9))",
+        expect![[r#"
+            not-treeless
+            Fuse here: remove the list of `filter` (13% less heap, 10% fewer steps, 5 more lines)
+            ! map (lambda x => [x + 1, x + 2, x + 3, x + 4, x + 5]) (filter (> 0) xs)
+            dec map_filter : (alpha -> beta) # (alpha -> bool) # list alpha -> list beta;
+            --- map_filter(_, _, []) <= [];
+            --- map_filter(f, p, x :: xs) <= if p x then f x :: map_filter(f, p, xs) else map_filter(f, p, xs);
+
+            dec f : list num -> list(list num);
+            --- f xs <= map_filter((lambda x => [x + 1, x + 2, x + 3, x + 4, x + 5]), (> 0), xs);
+        "#]],
+    );
+}
+
+#[test]
+fn a_closure_gets_no_hint_if_its_large_element_would_be_built_at_once() {
+    let hints = |element: &str| {
+        let text = format!(
+            "dec each : (alpha -> beta) # list alpha -> list beta;\n--- each(_, []) <= [];\n--- each(f, x :: xs) <= f x :: each(f, xs);\ndec g : list num -> list(list num);\n--- g xs <= each(lambda x => {element}, xs);\n"
+        );
+        let found = Fixture::new(&text).diagnostics();
+        Vec::from_iter(found.iter().map(|one| one.code))
+    };
+    assert_eq!(hints("[x, x, x, x]"), ["avoidable-allocation"]);
+    assert_eq!(hints("[x, x, x, x, x]"), [""; 0]);
+}

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 use std::process::Command;
 
 use rayon::prelude::*;
-use treeless_eval::{Limits, Machine, Observation, Sealed};
+use treeless_eval::{Cost, Limits, Machine, Observation, Sealed};
 use treeless_ide::{Extent, Fused, Method, Severity, Take, diagnostics, errors, fuse_planned};
-use treeless_ir::{Expr, Program as _, Type};
+use treeless_ir::{Arm, Con, Expr, Program as _, Supply, Test, Type};
 use treeless_semantics::{UnitKind, View, outline};
 
 use crate::fixture::Fixture;
@@ -41,13 +41,37 @@ fn fixture() -> Fixture {
         })
 }
 
-/// Each expression's type and value. With `only`, just that one's.
+struct Answer {
+    ty: Type,
+    value: Observation,
+    /// Of a list: a walk to its end that looks at no element.
+    walk: Option<Observation>,
+}
+
+fn walk_to_the_end(list: Expr) -> Expr {
+    let mut supply = Supply::default();
+    let [walk, cells, first, rest] = [(); 4].map(|()| supply.unnamed());
+    let arms = vec![
+        Arm {
+            test: Test::Con(Con::nil(), Vec::new()),
+            body: Expr::num(0.0),
+        },
+        Arm {
+            test: Test::Con(Con::cons(), vec![first, rest]),
+            body: Expr::apply(walk.into(), rest.into()),
+        },
+    ];
+    let function = Expr::lambda(cells, Expr::case(cells.into(), arms));
+    Expr::bind_recursive(walk, function, Expr::apply(walk.into(), list))
+}
+
+/// Each expression's answer. With `only`, just that one's.
 fn observe(
     fixture: &mut Fixture,
     text: &str,
     fuel: u64,
     only: Option<usize>,
-) -> Result<Vec<(Type, Observation)>, String> {
+) -> Result<Vec<Answer>, String> {
     fixture.db.set_text(fixture.file, Some(text));
     if let Some(error) = errors(&fixture.db, fixture.file).first() {
         return Err(format!("{} at `{}`", error.message, &text[error.range]));
@@ -69,10 +93,14 @@ fn observe(
     Ok(questions
         .filter(|(index, _)| only.is_none_or(|only| only == *index))
         .map(|(_, unit)| {
-            (
-                view.function(unit.id).unwrap().ty.clone(),
-                machine.observe(&[], &Expr::call(unit.id, Vec::new()), 200),
-            )
+            let ty = view.function(unit.id).unwrap().ty.clone();
+            let call = Expr::call(unit.id, Vec::new());
+            let is_list = matches!(ty, Type::Named(id, _) if id.is_standard("list"));
+            Answer {
+                ty,
+                value: machine.observe(&[], &call, 200),
+                walk: is_list.then(|| machine.observe(&[], &walk_to_the_end(call), 1)),
+            }
         })
         .collect())
 }
@@ -97,14 +125,19 @@ fn compare_costs(old: &Observation, new: &Observation, has_wrapper: bool) -> Res
     if after.heap() > before.heap() + after.steps + copied {
         return Err(format!("more heap: {after:?} after {before:?}"));
     }
-    let (before, after) = (old.first_cost, new.first_cost);
-    if after.heap() > (2 * before.heap() + 8).max(before.heap() + after.steps) {
-        return Err(format!("more heap for a part: {after:?} after {before:?}"));
-    }
+    compare_part("its start", old.first_cost, new.first_cost)?;
     if new.peak > 2 * old.peak + PEAK_RESOLUTION {
         return Err(format!("a higher peak: {} after {}", new.peak, old.peak));
     }
     Ok(())
+}
+
+/// The promise on cost, where only a `part` of the answer is wanted.
+fn compare_part(part: &str, before: Cost, after: Cost) -> Result<(), String> {
+    match after.heap() > (2 * before.heap() + 8).max(before.heap() + after.steps) {
+        true => Err(format!("more heap for {part}: {after:?} after {before:?}")),
+        false => Ok(()),
+    }
 }
 
 fn fuse(fixture: &mut Fixture, text: &str, method: Option<Method>, take: Take) -> Fused {
@@ -178,14 +211,20 @@ fn check(
     let [old_text, new_text] = [text, &fused.text].map(|text| format!("{text}{questions}"));
     let before = observe(fixture, &old_text, FUEL, None).map_err(|error| fail(&error))?;
     let after = observe(fixture, &new_text, 2 * FUEL, None).map_err(|error| fail(&error))?;
-    for (index, ((old_type, old), (new_type, new))) in std::iter::zip(&before, &after).enumerate() {
+    for (index, (was, is)) in std::iter::zip(&before, &after).enumerate() {
+        let (old, new) = (&was.value, &is.value);
         let fail = |fault: &str| fail(&format!("answer {index}: {fault}"));
-        if !old.agrees_with(new) || old_type != new_type {
+        if !old.agrees_with(new) || was.ty != is.ty {
             return Err(fail("it differs"));
         }
         // A law is the user's claim, about finite values and about no cost.
         if used.contains(&"law") {
             continue;
+        }
+        if let (Some(old), Some(new)) = (&was.walk, &is.walk)
+            && has_value(old)
+        {
+            compare_part("its length", old.cost, new.cost).map_err(|fault| fail(&fault))?;
         }
         if has_value(old) {
             new.is_finished
@@ -194,7 +233,9 @@ fn check(
             compare_costs(old, new, used.contains(&"accumulate")).map_err(|fault| fail(&fault))?;
         } else if !old.is_finished && has_value(new) && new.cost.steps < FUEL / 20 {
             // What looped still loops. What was only slow ends with more fuel, and in the same way.
-            let (_, slow) = observe(fixture, &old_text, 2_000 * FUEL, Some(index))?.remove(0);
+            let slow = observe(fixture, &old_text, 2_000 * FUEL, Some(index))?
+                .remove(0)
+                .value;
             let is_endless = questions
                 .lines()
                 .rev()
@@ -210,11 +251,11 @@ fn check(
         && before
             .iter()
             .chain(&after)
-            .all(|(_, seen)| seen.is_finished && seen.is_whole())
+            .all(|seen| seen.value.is_finished && seen.value.is_whole())
     {
         let [old, new] = [old_text, new_text].map(|text| on_reference(&reference, &text));
         // Where no equation matches, it prints the arguments in full, which may take for ever.
-        let fails = after.iter().any(|(_, seen)| seen.has_failure());
+        let fails = after.iter().any(|seen| seen.value.has_failure());
         if let Some(old) = old.filter(|_| new.is_some() || !fails) {
             let new = new.unwrap_or("nothing in time".to_owned());
             (old == new)

@@ -565,7 +565,12 @@ impl Generator {
                 .unwrap()
                 .to_owned(),
             Spread => self
-                .pick(&["(:: [])", "(1 ..)", "(lambda k => [k, k])"])
+                .pick(&[
+                    "(:: [])",
+                    "(1 ..)",
+                    "(lambda k => [k, k])",
+                    "(lambda k => [k + 1, k * 2, k - 3, k * k, k + 5, k - 6])",
+                ])
                 .unwrap()
                 .to_owned(),
         }

@@ -1,0 +1,84 @@
+//! The side condition on elements. One that is written out is built with its cell, where the call
+//! that gave it waited in a thunk. A caller that only counts the cells pays for all of that.
+//!
+//! ```text
+//! map (lambda x => [x, x, x, x, x, x]) xs   is not   [x, x, x, x, x, x] :: each xs
+//! ```
+
+use rustc_hash::FxHashMap;
+use treeless_ir::{Expr, Kind, Var};
+
+use super::Site;
+use crate::terms::shape::{is_cell, recursive_fields};
+use crate::terms::workspace::Workspace;
+
+/// What a producer builds for each element, besides the element: a cell, and a thunk for the rest.
+const LINK: usize = 2;
+/// What the element itself took while it waited.
+const THUNK: usize = 1;
+
+/// Whether `fused` would more than double the heap of a caller that looks at no element. With
+/// `saves_a_list`, the source has also built the cell that each element was made from.
+pub fn builds_elements_at_once(
+    workspace: &Workspace,
+    site: &Site,
+    fused: &Expr,
+    saves_a_list: bool,
+) -> bool {
+    let made = workspace.reachable_definitions(fused);
+    let bodies = made.iter().map(|found| &found.body).chain([fused]);
+    let largest = bodies.map(largest_element).max().unwrap_or(0);
+    let before = LINK + THUNK + LINK * usize::from(saves_a_list);
+    if LINK + largest <= 2 * before {
+        return false;
+    }
+    // An element that the source has written out in a cell was never lazy.
+    let is_as_large = |source: &Expr| largest_element(source) >= largest;
+    let read = workspace.unfolded.iter().chain(&workspace.combinators);
+    let mut sources = (read.filter(|id| !id.is_made())).filter_map(|id| workspace.definition(*id));
+    !is_as_large(&site.term) && !sources.any(|found| is_as_large(&found.body))
+}
+
+/// The most cells and thunks that a cell in `body` builds for its elements.
+fn largest_element(body: &Expr) -> usize {
+    let mut weigher = Weigher::default();
+    weigher.weigh(body);
+    weigher.largest
+}
+
+#[derive(Default)]
+struct Weigher {
+    /// A `let` builds its written-out value at once too.
+    named: FxHashMap<Var, usize>,
+    largest: usize,
+}
+
+impl Weigher {
+    /// The cells and thunks that are built for `expr`, whether or not it is wanted.
+    fn weigh(&mut self, expr: &Expr) -> usize {
+        match &expr.kind {
+            Kind::Var(var) => self.named.get(var).copied().unwrap_or(0),
+            _ if expr.is_atom() => 0,
+            Kind::Con(con, fields) => {
+                let (mut spine, mut elements) = (0, 0);
+                for (field, is_spine) in fields.iter().zip(recursive_fields(con)) {
+                    *(if is_spine { &mut spine } else { &mut elements }) += self.weigh(field);
+                }
+                if is_cell(con) {
+                    self.largest = self.largest.max(elements);
+                }
+                1 + spine + elements
+            }
+            Kind::Let(var, value, body) if matches!(value.kind, Kind::Con(..)) => {
+                let weight = self.weigh(value);
+                self.named.insert(*var, weight);
+                self.weigh(body);
+                THUNK
+            }
+            _ => {
+                expr.for_each_child(|child| _ = self.weigh(child));
+                THUNK
+            }
+        }
+    }
+}
