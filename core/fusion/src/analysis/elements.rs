@@ -10,7 +10,7 @@ use treeless_ir::{Expr, Kind, Var};
 
 use super::Site;
 use crate::terms::shape::{is_cell, recursive_fields};
-use crate::terms::workspace::Workspace;
+use crate::terms::workspace::{Word, Workspace};
 
 /// What a producer builds for each element, besides the element: a cell, and a thunk for the rest.
 const LINK: usize = 2;
@@ -34,9 +34,13 @@ pub fn builds_elements_at_once(
     }
     // An element that the source has written out in a cell was never lazy.
     let is_as_large = |source: &Expr| largest_element(source) >= largest;
-    let read = workspace.unfolded.iter().chain(&workspace.combinators);
-    let mut sources = (read.filter(|id| !id.is_made())).filter_map(|id| workspace.definition(*id));
-    !is_as_large(&site.term) && !sources.any(|found| is_as_large(&found.body))
+    let words = workspace.made.iter().flat_map(|id| workspace.stages(*id));
+    let copied = words.filter_map(|word| match word {
+        Word::Stage(id) => workspace.facts.function(id),
+        _ => None,
+    });
+    !is_as_large(&site.term)
+        && !(workspace.sources().chain(copied)).any(|found| is_as_large(&found.body))
 }
 
 /// The most cells and thunks that a cell in `body` builds for its elements.

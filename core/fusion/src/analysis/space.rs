@@ -210,13 +210,8 @@ pub fn builds_at_once(
     };
     let old = &site.term;
     let in_sources = || {
-        let unfolded = workspace
-            .unfolded
-            .iter()
-            .chain(&workspace.combinators)
-            .filter(|id| !id.is_made());
-        unfolded
-            .filter_map(|id| workspace.definition(*id))
+        workspace
+            .sources()
             .map(|found| anywhere(&found.body))
             .fold(anywhere(old), usize::max)
     };
@@ -259,11 +254,7 @@ pub fn joins_constants(workspace: &Workspace, site: &Site, fused: &Expr) -> bool
                 is_constant(part) && part.size() == form.size() && part.canonical(&[]) == form
             })
         };
-        let read = workspace.unfolded.iter().chain(&workspace.combinators);
-        let mut sources = read
-            .filter(|id| !id.is_made())
-            .filter_map(|id| workspace.definition(*id));
-        !holds(&site.term) && !sources.any(|found| holds(&found.body))
+        !holds(&site.term) && !workspace.sources().any(|found| holds(&found.body))
     };
     workspace.reachable_definitions(fused).iter().any(|found| {
         found.body.any(|call| {

@@ -90,6 +90,9 @@ pub(crate) fn finish_wrappers(
     let calls = tidy(workspace, calls);
     let calls = clean(workspace, calls, request)?;
     workspace.linter = linter;
+    if builds_elements_at_once(workspace, request.site, &calls, true) {
+        return Err(Declined::BuildsElements);
+    }
     let rests = std::iter::successors(Some(&calls), |pair| pair.children().nth(1));
     let equations = |(wrapper, pair): (&Wrapper, &Expr)| {
         let function = workspace.facts.function(wrapper.id)?;

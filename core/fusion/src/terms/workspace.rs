@@ -5,7 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use treeless_ir::{Distinct, Expr, Global, Kind, Origin, Role, Shape, Supply, Symbol, Type, Var};
+use treeless_ir::{
+    Distinct, Expr, Function, Global, Kind, Origin, Role, Shape, Supply, Symbol, Type, Var,
+};
 
 use super::annotation::{Annotation, Definition, Facts};
 use super::budget::Budget;
@@ -311,6 +313,13 @@ impl<'a> Workspace<'a> {
     pub fn reachable_definitions(&self, root: &Expr) -> Vec<Arc<Definition>> {
         let made = self.reachable(root).into_iter();
         made.filter_map(|id| self.definition(id)).collect()
+    }
+
+    /// The source functions that have been used, as they are written. Their definitions would not
+    /// tell what they cost: the simplifier writes out what may have waited in a thunk.
+    pub fn sources(&self) -> impl Iterator<Item = Arc<Function>> {
+        let read = self.unfolded.iter().chain(&self.combinators);
+        (read.filter(|id| !id.is_made())).filter_map(|id| self.facts.function(id.owner()))
     }
 
     /// Changes each call of a made function, in `term` and in all that are made.

@@ -257,7 +257,7 @@ fn check(
         // Where no equation matches, it prints the arguments in full, which may take for ever.
         let fails = after.iter().any(|seen| seen.value.has_failure());
         if let Some(old) = old.filter(|_| new.is_some() || !fails) {
-            let new = new.unwrap_or("nothing in time".to_owned());
+            let new = new.unwrap_or("nothing".to_owned());
             (old == new)
                 .then_some(())
                 .ok_or_else(|| fail(&format!("the reference prints\n{new}\nand not\n{old}")))?;
@@ -270,8 +270,9 @@ fn check(
     Ok(used)
 }
 
-/// `None` if it does not end.
+/// `None` if it does not end, or crashes, which loses what it has printed.
 fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<String> {
+    /// The statuses above it are those of signals.
     const TIMED_OUT: i32 = 124;
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in MODULES.into_iter().chain([("main", text)]) {
@@ -287,7 +288,7 @@ fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<String> {
         .current_dir(folder.path())
         .output()
         .unwrap();
-    (output.status.code() != Some(TIMED_OUT))
+    (output.status.code().is_some_and(|code| code < TIMED_OUT))
         .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
