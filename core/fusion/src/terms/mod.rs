@@ -2,6 +2,7 @@
 
 pub mod annotation;
 pub mod budget;
+mod conditions;
 pub mod derivation;
 pub mod graph;
 pub mod lint;
