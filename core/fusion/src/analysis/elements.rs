@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use treeless_ir::{Expr, Kind, Var};
 
 use super::Site;
+use super::space::built;
 use crate::terms::shape::{is_cell, recursive_fields};
 use crate::terms::workspace::{Word, Workspace};
 
@@ -45,44 +46,22 @@ pub fn builds_elements_at_once(
 
 /// The most cells and thunks that a cell in `body` builds for its elements.
 fn largest_element(body: &Expr) -> usize {
-    let mut weigher = Weigher::default();
-    weigher.weigh(body);
-    weigher.largest
-}
-
-#[derive(Default)]
-struct Weigher {
-    /// A `let` builds its written-out value at once too.
-    named: FxHashMap<Var, usize>,
-    largest: usize,
-}
-
-impl Weigher {
-    /// The cells and thunks that are built for `expr`, whether or not it is wanted.
-    fn weigh(&mut self, expr: &Expr) -> usize {
+    // A `let` builds its written-out value at once too.
+    let mut named: FxHashMap<Var, usize> = FxHashMap::default();
+    let mut largest = 0;
+    body.visit(&mut |expr| {
+        let weigh = |part: &Expr| built(part, &|var| named.get(&var).copied().unwrap_or(0));
         match &expr.kind {
-            Kind::Var(var) => self.named.get(var).copied().unwrap_or(0),
-            _ if expr.is_atom() => 0,
-            Kind::Con(con, fields) => {
-                let (mut spine, mut elements) = (0, 0);
-                for (field, is_spine) in fields.iter().zip(recursive_fields(con)) {
-                    *(if is_spine { &mut spine } else { &mut elements }) += self.weigh(field);
-                }
-                if is_cell(con) {
-                    self.largest = self.largest.max(elements);
-                }
-                1 + spine + elements
+            Kind::Let(var, value, _) if matches!(value.kind, Kind::Con(..)) => {
+                named.insert(*var, weigh(value));
             }
-            Kind::Let(var, value, body) if matches!(value.kind, Kind::Con(..)) => {
-                let weight = self.weigh(value);
-                self.named.insert(*var, weight);
-                self.weigh(body);
-                THUNK
+            Kind::Con(con, fields) if is_cell(con) => {
+                let fields = fields.iter().zip(recursive_fields(con));
+                let elements = fields.filter_map(|(field, is_spine)| (!is_spine).then_some(field));
+                largest = largest.max(elements.map(weigh).sum());
             }
-            _ => {
-                expr.for_each_child(|child| _ = self.weigh(child));
-                THUNK
-            }
+            _ => {}
         }
-    }
+    });
+    largest
 }

@@ -99,11 +99,18 @@ pub fn passes_over_cells(workspace: &Workspace, consumer: Global) -> bool {
     (workspace.definition(consumer)).is_some_and(|found| chain.ends_in(&found.body, &recurs))
 }
 
-/// The cells and thunks that are built for `argument`, whether or not it is wanted.
-fn built(argument: &Expr) -> usize {
+/// The cells and thunks that are built for `argument`, whether or not it is wanted. `of_var` tells
+/// that for a variable.
+pub fn built(argument: &Expr, of_var: &dyn Fn(Var) -> usize) -> usize {
     match &argument.kind {
+        Kind::Var(var) => of_var(*var),
         _ if argument.is_atom() => 0,
-        Kind::Con(_, fields) => 1 + fields.iter().map(built).sum::<usize>(),
+        Kind::Con(_, fields) => {
+            1 + fields
+                .iter()
+                .map(|field| built(field, of_var))
+                .sum::<usize>()
+        }
         _ => 1,
     }
 }
@@ -118,7 +125,7 @@ pub fn built_ahead(workspace: &Workspace, functions: &[Global]) -> usize {
             most = recursive
                 .into_iter()
                 .flat_map(|(_, arguments)| arguments)
-                .map(built)
+                .map(|argument| built(argument, &|_| 0))
                 .fold(most, usize::max);
         });
     }
@@ -234,7 +241,9 @@ pub fn builds_at_once(
         || at_first(fused, &is_lazy_in_loop) > at_first(old, &|_, _| true)
         || at_first(fused, &is_lazy) > at_first(old, &|_, _| true) + SHORT_ROW
         || (in_result > SHORT_ROW && in_result > in_sources() + SHORT_ROW)
-        || (may_wait && (row(fused, &of_hole) > row(old, &of_hole) || built(fused) > built(old)))
+        || (may_wait
+            && (row(fused, &of_hole) > row(old, &of_hole)
+                || built(fused, &|_| 0) > built(old, &|_| 0)))
 }
 
 fn is_lazy(workspace: &Workspace, call: &Expr, index: usize) -> bool {

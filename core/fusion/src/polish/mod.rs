@@ -181,14 +181,13 @@ fn conclude(
         .into_iter()
         .flat_map(|group| group.members);
     let functions = made.map(|id| new_function(workspace, id, types.remove(&id)?));
-    let read = workspace.unfolded.iter().chain(&workspace.combinators);
     let rewrite = Rewrite {
         functions: functions.collect::<Option<_>>().ok_or(Declined::NoType)?,
         methods,
         change,
         gone,
         removed: distinct(workspace.removed.iter().copied()),
-        unfolded: distinct(read.filter(|id| !id.is_made()).map(|id| id.owner())),
+        unfolded: distinct(workspace.source_ids()),
         borrowed: distinct(
             (twins.iter().map(|(_, existing)| *existing))
                 .filter(|id| !workspace.unfolded.contains(id)),
@@ -198,7 +197,7 @@ fn conclude(
     };
     // The source's own lambdas may stay. No other may stand in for equations.
     let is_new = |has_it: fn(&Expr) -> bool| {
-        let mut sources = (rewrite.unfolded.iter()).filter_map(|id| workspace.facts.function(*id));
+        let mut sources = workspace.sources();
         rewrite.bodies().any(has_it)
             && !has_it(&request.site.term)
             && !sources.any(|source| source.equations.iter().any(|one| has_it(&one.body)))

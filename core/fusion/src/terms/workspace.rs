@@ -315,11 +315,16 @@ impl<'a> Workspace<'a> {
         made.filter_map(|id| self.definition(id)).collect()
     }
 
-    /// The source functions that have been used, as they are written. Their definitions would not
-    /// tell what they cost: the simplifier writes out what may have waited in a thunk.
-    pub fn sources(&self) -> impl Iterator<Item = Arc<Function>> {
+    /// The top-level source functions that have been used. One may come twice.
+    pub fn source_ids(&self) -> impl Iterator<Item = Global> {
         let read = self.unfolded.iter().chain(&self.combinators);
-        (read.filter(|id| !id.is_made())).filter_map(|id| self.facts.function(id.owner()))
+        read.filter(|id| !id.is_made()).map(|id| id.owner())
+    }
+
+    /// The same, as they are written. Their definitions would not tell what they cost: the
+    /// simplifier writes out what may have waited in a thunk.
+    pub fn sources(&self) -> impl Iterator<Item = Arc<Function>> {
+        self.source_ids().filter_map(|id| self.facts.function(id))
     }
 
     /// Changes each call of a made function, in `term` and in all that are made.
