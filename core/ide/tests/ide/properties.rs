@@ -4,7 +4,7 @@
 //! Paterson's interpreter, that runs each program too, before and after.
 
 use std::collections::BTreeMap;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use rayon::prelude::*;
 use treeless_eval::{Cost, Limits, Machine, Observation, Sealed};
@@ -21,6 +21,8 @@ const MOST_GROWTH: usize = 8;
 const PEAK_RESOLUTION: usize = 2 << 10;
 /// One program in so many is planned as well, with the referee on.
 const PLANNED: u64 = 40;
+/// The status of `timeout`. Those above it are of signals.
+const TIMED_OUT: i32 = 124;
 
 /// What each part of the summary names, to count the programs that each rule changes.
 const RULES: [(&str, &str); 7] = [
@@ -254,10 +256,14 @@ fn check(
             .all(|seen| seen.value.is_finished && seen.value.is_whole())
     {
         let [old, new] = [old_text, new_text].map(|text| on_reference(&reference, &text));
+        // A crash loses what was printed, so after one on the original there is nothing to compare with.
+        let old = old.filter(|run| run.status.code().is_some_and(|code| code < TIMED_OUT));
+        let printed = |run: Output| String::from_utf8_lossy(&run.stdout).into_owned();
+        let (old, new) = (old.map(printed), new.map(printed));
         // Where no equation matches, it prints the arguments in full, which may take for ever.
         let fails = after.iter().any(|seen| seen.value.has_failure());
         if let Some(old) = old.filter(|_| new.is_some() || !fails) {
-            let new = new.unwrap_or("nothing".to_owned());
+            let new = new.unwrap_or("nothing in time".to_owned());
             (old == new)
                 .then_some(())
                 .ok_or_else(|| fail(&format!("the reference prints\n{new}\nand not\n{old}")))?;
@@ -270,10 +276,8 @@ fn check(
     Ok(used)
 }
 
-/// `None` if it does not end, or crashes, which loses what it has printed.
-fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<String> {
-    /// The statuses above it are those of signals.
-    const TIMED_OUT: i32 = 124;
+/// `None` if it does not end.
+fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<Output> {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in MODULES.into_iter().chain([("main", text)]) {
         std::fs::write(folder.path().join(format!("{name}.hop")), text).unwrap();
@@ -288,8 +292,7 @@ fn on_reference(reference: &std::ffi::OsStr, text: &str) -> Option<String> {
         .current_dir(folder.path())
         .output()
         .unwrap();
-    (output.status.code().is_some_and(|code| code < TIMED_OUT))
-        .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+    (output.status.code() != Some(TIMED_OUT)).then_some(output)
 }
 
 /// Two programs in three are fused by all the methods, and the others by one alone.
